@@ -1,0 +1,69 @@
+import type { Island } from "./island.ts";
+import type { Size } from "./limits.ts";
+
+/**
+ * The connections of each city, as arcs `firstArc[city]` up to `firstArc[city + 1]`.
+ * O(n + m) time; 4 bytes a city and 12 a connection.
+ */
+export class Adjacency {
+  readonly firstArc: Int32Array;
+  readonly neighbour: Int32Array;
+  readonly arcLength: Uint16Array;
+
+  constructor(room: Size) {
+    this.firstArc = new Int32Array(room.cities + 2);
+    this.neighbour = new Int32Array(2 * room.connections);
+    this.arcLength = new Uint16Array(2 * room.connections);
+  }
+
+  build(island: Island): void {
+    this.firstArc.fill(0, 0, island.cities + 2);
+    this.dropLongConnections(island);
+    this.countArcs(island);
+    this.sumCounts(island.cities);
+    this.placeArcs(island);
+  }
+
+  /** A connection as long as the ferry is on no shorter route. Adding the sign bit saves a mispredicted branch. */
+  private dropLongConnections(island: Island): void {
+    const { from, to, length, connections, ferry } = island;
+    let kept = 0;
+    for (let i = 0; i < connections; i++) {
+      const leg = length[i];
+      from[kept] = from[i];
+      to[kept] = to[i];
+      length[kept] = leg;
+      kept += (leg - ferry) >>> 31;
+    }
+    island.connections = kept;
+  }
+
+  private countArcs({ from, to, connections }: Island): void {
+    const { firstArc } = this;
+    for (let i = 0; i < connections; i++) {
+      firstArc[from[i]]++;
+      firstArc[to[i]]++;
+    }
+  }
+
+  private sumCounts(cities: number): void {
+    const { firstArc } = this;
+    for (let city = 1; city <= cities + 1; city++) firstArc[city] += firstArc[city - 1];
+  }
+
+  /** Fills each city's range from its end, which leaves `firstArc` at its start. */
+  private placeArcs({ from, to, length, connections }: Island): void {
+    const { firstArc, neighbour, arcLength } = this;
+    for (let i = 0; i < connections; i++) {
+      const leg = length[i];
+      const a = from[i];
+      const b = to[i];
+      const outward = --firstArc[a];
+      neighbour[outward] = b;
+      arcLength[outward] = leg;
+      const back = --firstArc[b];
+      neighbour[back] = a;
+      arcLength[back] = leg;
+    }
+  }
+}

@@ -1,0 +1,15 @@
+export const TAB = 0x09;
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const CTRL_Z = 0x1a;
+export const SPACE = 0x20;
+export const ZERO = 0x30;
+
+export function endsLine(byte: number): boolean {
+  return byte === LF || byte === CR;
+}
+
+export function isDigit(byte: number): boolean {
+  // Unsigned, a byte below ZERO is huge: one comparison checks both ends.
+  return (byte - ZERO) >>> 0 <= 9;
+}

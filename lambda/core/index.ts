@@ -1,0 +1,71 @@
+import { InputError } from "./input-error.ts";
+import { describeLimit, fits, MAX_LENGTH } from "./limits.ts";
+import { solveFile } from "./solve-file.ts";
+import { Workspace } from "./workspace.ts";
+
+export { InputError, type InputErrorCode } from "./input-error.ts";
+
+/** One case: cities 1 to `cities`, and the connections between them. */
+export interface Case {
+  readonly cities: number;
+  readonly connections: readonly (readonly [from: number, to: number, length: number])[];
+}
+
+/** A best route from city 1 to city n. `legs[i]` is the length from `cities[i]` to `cities[i + 1]`. */
+export interface Route {
+  readonly distance: number;
+  readonly cities: number[];
+  readonly legs: number[];
+}
+
+type Chunk = Uint8Array | string;
+type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
+
+/**
+ * Turns an input file, whole or in chunks, into the chunks of its output, in the memory of one case.
+ * @throws InputError for a bad file, after the routes of the cases before its fault.
+ * @example await pipeline(createReadStream("in.txt"), solveStream, createWriteStream("out.txt"));
+ */
+export async function* solveStream(source: Source): AsyncGenerator<Uint8Array> {
+  for await (const piece of solveFile(toBytes(source), new Workspace())) yield Buffer.from(piece);
+}
+
+async function* toBytes(source: Source): AsyncGenerator<Uint8Array> {
+  const whole = typeof source === "string" || source instanceof Uint8Array;
+  for await (const chunk of whole ? [source] : source) yield typeof chunk === "string" ? Buffer.from(chunk) : chunk;
+}
+
+/**
+ * Solves one case that is in memory.
+ * @throws InputError for a case that a file could not hold either.
+ */
+export function solveCase({ cities, connections }: Case): Route {
+  const workspace = new Workspace();
+  const size = { cities, connections: connections.length };
+  if (!Number.isInteger(cities) || cities < 2) {
+    throw new InputError("OUT_OF_RANGE", `expected at least two cities, found ${cities}`);
+  }
+  if (!fits(size, workspace.limit)) {
+    throw new InputError(
+      "CASE_TOO_LARGE",
+      `expected ${describeLimit(workspace.limit)}, found ${cities} and ${size.connections}`,
+    );
+  }
+
+  workspace.begin(size);
+  const { island } = workspace;
+  for (const [from, to, length] of connections) {
+    if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
+      const expected = `whole cities from 1 to ${cities} and a whole length from 1 to ${MAX_LENGTH}`;
+      throw new InputError(
+        "OUT_OF_RANGE",
+        `connections[${island.connections}]: expected ${expected}, found [${from}, ${to}, ${length}]`,
+      );
+    }
+    island.connect(from, to, length);
+  }
+  island.requireFerry();
+
+  const route = workspace.solve();
+  return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
+}

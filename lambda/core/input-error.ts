@@ -1,0 +1,53 @@
+/** Why a file was refused. The codes are stable: reports in the bucket carry them. */
+export type InputErrorCode =
+  | "EMPTY_FILE"
+  | "NOT_TEXT"
+  | "BROKEN_GZIP"
+  | "FILE_TOO_LARGE"
+  | "LINE_TOO_LONG"
+  | "MISSING_CASE_COUNT"
+  | "NOT_A_NUMBER"
+  | "WRONG_NUMBER_COUNT"
+  | "OUT_OF_RANGE"
+  | "CASE_TOO_LARGE"
+  | "MISSING_FERRY"
+  | "ENDS_EARLY"
+  | "TRAILING_DATA";
+
+/** A place in a file. Lines and cases count from 1. */
+export interface Place {
+  readonly line?: number;
+  readonly case?: number;
+}
+
+/** A fault in the input itself: trying again cannot help. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+  readonly code: InputErrorCode;
+  readonly line?: number;
+  readonly case?: number;
+
+  constructor(code: InputErrorCode, cause: string, place: Place = {}) {
+    super(atPlace(place, cause));
+    this.code = code;
+    this.line = place.line;
+    this.case = place.case;
+  }
+}
+
+/** Puts the place before a message, as in `line 19 (case 2): ...`. */
+export function atPlace(place: Place, message: string): string {
+  if (place.line === undefined) return place.case === undefined ? message : `case ${place.case}: ${message}`;
+  return `line ${place.line}${place.case === undefined ? "" : ` (case ${place.case})`}: ${message}`;
+}
+
+const QUOTED_CHARACTERS = 40;
+
+/** Quotes the start of some text in printable ASCII, so that it is harmless in a terminal, a log and JSON. */
+export function quote(text: string): string {
+  const escaped = JSON.stringify(text.slice(0, QUOTED_CHARACTERS)).replace(
+    /[^ -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+  return text.length > QUOTED_CHARACTERS ? `${escaped}...` : escaped;
+}

@@ -1,0 +1,51 @@
+/** The size of a case, or the most that something can hold. */
+export interface Size {
+  readonly cities: number;
+  readonly connections: number;
+}
+
+/** The largest case to accept, and what to tell someone who has a larger one. */
+export interface CaseLimit extends Size {
+  readonly advice: string;
+}
+
+/** The longest connection. The ferry from 1 to n is one, so this bounds the shortest distance too. */
+export const MAX_LENGTH = 50_000;
+
+/** The most that a file may hold after decompression. */
+export const MAX_FILE_BYTES = 2 ** 30;
+
+export const MAX_LINE_BYTES = 2 ** 20;
+
+/** The bounds that the problem statement sets. Solving goes beyond them; validating does not. */
+export const STATEMENT = {
+  cases: 600,
+  fewestCities: 3,
+  cities: 100_000,
+  connections: 300_000,
+  totalCities: 400_000,
+  totalConnections: 800_000,
+} as const;
+
+/** A limit of `scale` times the statement's largest case. */
+export function scaledLimit(scale: number, advice: string): CaseLimit {
+  return { cities: scale * STATEMENT.cities, connections: scale * STATEMENT.connections, advice };
+}
+
+export const DEFAULT_LIMIT: CaseLimit = scaledLimit(10, "the deployed function takes more, given the memory");
+
+export function describeLimit(limit: Size): string {
+  return `at most ${limit.cities} cities and ${limit.connections} connections`;
+}
+
+export function fits(size: Size, room: Size): boolean {
+  return size.cities <= room.cities && size.connections <= room.connections;
+}
+
+/**
+ * The room to allocate for a case. The steps are few and large because a page takes no memory until
+ * it is written, while an outgrown array stays resident until the next full collection.
+ */
+export function roomFor(size: Size, limit: Size): Size {
+  return [{ cities: 2_000, connections: 6_000 }, STATEMENT].find((room) => fits(size, room)) ?? limit;
+}

@@ -1,0 +1,40 @@
+import { type ByteSource, type DecodeOptions, decode } from "./decode.ts";
+import { InputError } from "./input-error.ts";
+import type { Island } from "./island.ts";
+import { type Inspector, Parser } from "./parser.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** How far past a bad line to look for gzip's checksum: a file of the statement's size, but not a bomb. */
+const LOOK_AHEAD_BYTES = 2 ** 25;
+
+export interface ReadOptions extends DecodeOptions {
+  readonly inspector?: Inspector;
+}
+
+/** Reads a file's cases into the workspace, yielding its island for each. The source is closed on every way out. */
+export async function* readCases(
+  source: ByteSource,
+  workspace: Workspace,
+  options: ReadOptions = {},
+): AsyncGenerator<Island> {
+  const { chunks, compressed } = await decode(source, options);
+  const parser = new Parser(workspace, options.inspector);
+  try {
+    for (let next = await chunks.next(); !next.done; next = await chunks.next()) yield* parser.push(next.value);
+    yield* parser.end();
+  } catch (error) {
+    if (compressed && error instanceof InputError) await throwIfDamaged(chunks);
+    throw error;
+  } finally {
+    await chunks.return(undefined);
+  }
+}
+
+/** Damaged gzip gives wrong text before it fails its checksum, and then the damage is the cause to report. */
+async function throwIfDamaged(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  let read = 0;
+  for await (const chunk of chunks) {
+    read += chunk.length;
+    if (read > LOOK_AHEAD_BYTES) return;
+  }
+}

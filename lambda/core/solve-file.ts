@@ -1,0 +1,36 @@
+import type { ByteSource } from "./decode.ts";
+import { InputError } from "./input-error.ts";
+import { type Format, statementFormat } from "./output.ts";
+import { type ReadOptions, readCases } from "./read-cases.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface SolveOptions extends ReadOptions {
+  readonly format?: Format;
+  readonly onSolved?: () => void;
+}
+
+/**
+ * Bytes in, bytes out. Each piece is valid until the next is asked for. A bad file gives the routes of
+ * the cases before its fault, and then throws.
+ */
+export async function* solveFile(
+  source: ByteSource,
+  workspace: Workspace,
+  options: SolveOptions = {},
+): AsyncGenerator<Uint8Array> {
+  const { format = statementFormat, onSolved } = options;
+  const { output } = workspace;
+  output.take();
+  let caseNumber = 0;
+  try {
+    for await (const _ of readCases(source, workspace, options)) {
+      format(output, workspace.solve(), ++caseNumber);
+      onSolved?.();
+      if (output.full) yield output.take();
+    }
+  } catch (error) {
+    if (error instanceof InputError && !output.empty) yield output.take();
+    throw error;
+  }
+  if (!output.empty) yield output.take();
+}
