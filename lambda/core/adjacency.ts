@@ -1,5 +1,6 @@
 import type { Island } from "./island.ts";
 import type { Size } from "./limits.ts";
+import type { Region } from "./region.ts";
 
 /**
  * The connections of each city, as arcs `firstArc[city]` up to `firstArc[city + 1]`.
@@ -10,23 +11,22 @@ export class Adjacency {
   readonly neighbour: Int32Array;
   readonly arcLength: Uint16Array;
 
-  constructor(room: Size) {
-    this.firstArc = new Int32Array(room.cities + 2);
-    this.neighbour = new Int32Array(2 * room.connections);
-    this.arcLength = new Uint16Array(2 * room.connections);
+  constructor(room: Size, region: Region) {
+    this.firstArc = region.take(Int32Array, room.cities + 2);
+    this.neighbour = region.take(Int32Array, 2 * room.connections);
+    this.arcLength = region.take(Uint16Array, 2 * room.connections);
   }
 
   build(island: Island): void {
     this.firstArc.fill(0, 0, island.cities + 2);
-    this.dropLongConnections(island);
+    island.connections = this.dropLongConnections(island);
     this.countArcs(island);
     this.sumCounts(island.cities);
     this.placeArcs(island);
   }
 
   /** A connection as long as the ferry is on no shorter route. Adding the sign bit saves a mispredicted branch. */
-  private dropLongConnections(island: Island): void {
-    const { from, to, length, connections, ferry } = island;
+  private dropLongConnections({ from, to, length, connections, ferry }: Island): number {
     let kept = 0;
     for (let i = 0; i < connections; i++) {
       const leg = length[i];
@@ -35,7 +35,7 @@ export class Adjacency {
       length[kept] = leg;
       kept += (leg - ferry) >>> 31;
     }
-    island.connections = kept;
+    return kept;
   }
 
   private countArcs({ from, to, connections }: Island): void {

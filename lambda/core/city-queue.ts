@@ -1,37 +1,36 @@
 import { LengthSet, NONE } from "./length-set.ts";
-import { MAX_LENGTH } from "./limits.ts";
+import { MAX_LENGTH, type Size } from "./limits.ts";
+import type { Region } from "./region.ts";
 
-/**
- * A bucket queue: one doubly linked list of cities for each distance. Node 0 ends every list, nodes
- * 1 to n are the cities, and the heads of the lists follow them. 8 bytes a city.
- */
+/** A bucket queue: one doubly linked list of cities for each distance, with 0 for no city. 8 bytes a city. */
 export class CityQueue {
+  private readonly firstAt = new Int32Array(MAX_LENGTH + 1);
+  private readonly distances = new LengthSet();
   private readonly next: Int32Array;
   private readonly previous: Int32Array;
-  private readonly firstHead: number;
-  private readonly distances = new LengthSet();
 
-  constructor(cities: number) {
-    this.firstHead = cities + 1;
-    this.next = new Int32Array(this.firstHead + MAX_LENGTH + 1);
-    this.previous = new Int32Array(this.firstHead);
+  constructor(room: Size, region: Region) {
+    this.next = region.take(Int32Array, room.cities + 1);
+    this.previous = region.take(Int32Array, room.cities + 1);
   }
 
   add(city: number, distance: number): void {
-    const { next, previous } = this;
-    const head = this.firstHead + distance;
-    const first = next[head];
+    const { firstAt, next, previous } = this;
+    const first = firstAt[distance];
+    firstAt[distance] = city;
     next[city] = first;
     previous[first] = city;
-    next[head] = city;
-    previous[city] = head;
+    previous[city] = 0;
     this.distances.add(distance);
   }
 
-  remove(city: number): void {
-    const { next, previous } = this;
-    next[previous[city]] = next[city];
-    previous[next[city]] = previous[city];
+  remove(city: number, distance: number): void {
+    const { firstAt, next, previous } = this;
+    const before = previous[city];
+    const after = next[city];
+    previous[after] = before;
+    next[before] = after;
+    firstAt[distance] = before === 0 ? after : firstAt[distance];
   }
 
   /** The next distance that has had a city, or NONE. Follow it with `takeAll`. */
@@ -39,18 +38,17 @@ export class CityQueue {
     return this.distances.takeSmallest();
   }
 
-  /** Moves the cities at a distance to `list`, from index `end` on, and returns the new end. */
-  takeAll(distance: number, list: Int32Array, end: number): number {
-    const { next } = this;
-    const head = this.firstHead + distance;
-    for (let city = next[head]; city !== 0; city = next[city]) list[end++] = city;
-    next[head] = 0;
+  /** Moves the cities at a distance to `list`, from index `start` on, and returns where they end. */
+  takeAll(distance: number, list: Int32Array, start: number): number {
+    const { firstAt, next } = this;
+    let end = start;
+    for (let city = firstAt[distance]; city !== 0; city = next[city]) list[end++] = city;
+    firstAt[distance] = 0;
     return end;
   }
 
   clear(): void {
-    for (let distance = this.nextDistance(); distance !== NONE; distance = this.nextDistance()) {
-      this.next[this.firstHead + distance] = 0;
-    }
+    for (let distance = this.nextDistance(); distance !== NONE; distance = this.nextDistance())
+      this.firstAt[distance] = 0;
   }
 }

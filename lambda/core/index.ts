@@ -1,6 +1,7 @@
 import { InputError } from "./input-error.ts";
-import { describeLimit, fits, MAX_LENGTH } from "./limits.ts";
+import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./limits.ts";
 import { solveFile } from "./solve-file.ts";
+import { Solver } from "./solver.ts";
 import { Workspace } from "./workspace.ts";
 
 export { InputError, type InputErrorCode } from "./input-error.ts";
@@ -40,20 +41,20 @@ async function* toBytes(source: Source): AsyncGenerator<Uint8Array> {
  * @throws InputError for a case that a file could not hold either.
  */
 export function solveCase({ cities, connections }: Case): Route {
-  const workspace = new Workspace();
   const size = { cities, connections: connections.length };
   if (!Number.isInteger(cities) || cities < 2) {
     throw new InputError("OUT_OF_RANGE", `expected at least two cities, found ${cities}`);
   }
-  if (!fits(size, workspace.limit)) {
+  if (!fits(size, DEFAULT_LIMIT)) {
     throw new InputError(
       "CASE_TOO_LARGE",
-      `expected ${describeLimit(workspace.limit)}, found ${cities} and ${size.connections}`,
+      `expected ${describeLimit(DEFAULT_LIMIT)}, found ${cities} and ${size.connections}`,
     );
   }
 
-  workspace.begin(size);
-  const { island } = workspace;
+  const solver = new Solver(size);
+  const { island } = solver;
+  island.reset(cities);
   for (const [from, to, length] of connections) {
     if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
       const expected = `whole cities from 1 to ${cities} and a whole length from 1 to ${MAX_LENGTH}`;
@@ -66,6 +67,6 @@ export function solveCase({ cities, connections }: Case): Route {
   }
   island.requireFerry();
 
-  const route = workspace.solve();
+  const route = solver.solve();
   return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
 }

@@ -1,5 +1,6 @@
 import { InputError, type Place } from "./input-error.ts";
 import { MAX_LENGTH, type Size } from "./limits.ts";
+import type { Region } from "./region.ts";
 
 const NO_FERRY = MAX_LENGTH + 1;
 
@@ -15,11 +16,11 @@ export class Island implements Size {
   readonly to: Int32Array;
   readonly length: Uint16Array;
 
-  constructor(room: Size) {
+  constructor(room: Size, region: Region) {
     this.room = room;
-    this.from = new Int32Array(room.connections);
-    this.to = new Int32Array(room.connections);
-    this.length = new Uint16Array(room.connections);
+    this.from = region.take(Int32Array, room.connections);
+    this.to = region.take(Int32Array, room.connections);
+    this.length = region.take(Uint16Array, room.connections);
   }
 
   reset(cities: number): void {
@@ -39,9 +40,9 @@ export class Island implements Size {
     this.from[index] = from;
     this.to[index] = to;
     this.length[index] = length;
-    if ((from === 1 && to === this.cities) || (to === 1 && from === this.cities)) {
-      this.ferry = Math.min(this.ferry, length);
-    }
+    // With no branch: compiled code is thrown away when a rare one is first taken.
+    const isElsewhere = +(from + to !== this.cities + 1) | (+(from !== 1) & +(to !== 1));
+    this.ferry = Math.min(this.ferry, length + isElsewhere * NO_FERRY);
   }
 
   /** Every bound in the solver rests on the ferry from 1 to n. */

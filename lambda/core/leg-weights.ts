@@ -31,11 +31,16 @@ export class LegWeights {
    * Finds the undecided lengths. A leg covers an interval of distances and a route's legs do not overlap,
    * so a route has no more legs of a length than there are disjoint ones, which a greedy pass counts.
    */
-  survey({ head, length, distanceAt, first, end }: RouteGraph): void {
-    const { waiting, disjoint, takenUntil, shortestDecided } = this;
+  survey(graph: RouteGraph): void {
+    const { waiting } = this;
     for (let member = waiting.takeSmallest(); member !== NONE; member = waiting.takeSmallest()) {
       this.forget(MAX_LENGTH - member);
     }
+    this.countDisjointLegs(graph);
+  }
+
+  private countDisjointLegs({ head, length, first, end, ranking: { distanceAt } }: RouteGraph): void {
+    const { waiting, disjoint, takenUntil, shortestDecided } = this;
     for (let leg = first; leg < end; leg++) {
       const span = length[leg];
       const arrival = distanceAt[head[leg]];

@@ -41,11 +41,3 @@ export function describeLimit(limit: Size): string {
 export function fits(size: Size, room: Size): boolean {
   return size.cities <= room.cities && size.connections <= room.connections;
 }
-
-/**
- * The room to allocate for a case. The steps are few and large because a page takes no memory until
- * it is written, while an outgrown array stays resident until the next full collection.
- */
-export function roomFor(size: Size, limit: Size): Size {
-  return [{ cities: 2_000, connections: 6_000 }, STATEMENT].find((room) => fits(size, room)) ?? limit;
-}

@@ -26,15 +26,7 @@ export class Output {
 
   /** Writes one or more positive numbers, with a one-character separator between them. */
   numbers(values: Int32Array | Uint16Array, separator: string): void {
-    const { bytes } = this;
-    let { end } = this;
-    for (let i = 0; i < values.length; i++) {
-      let value = values[i];
-      for (let power = 10; power <= value; power *= 10) end++;
-      for (let at = end++; value > 0; value = (value / 10) | 0) bytes[at--] = ZERO + (value % 10);
-      bytes[end++] = separator.charCodeAt(0);
-    }
-    this.end = end - 1;
+    this.end = this.writeNumbers(values, separator.charCodeAt(0)) - 1;
   }
 
   /** What was written since the last call. The next write overwrites it. */
@@ -42,6 +34,19 @@ export class Output {
     const written = this.bytes.subarray(0, this.end);
     this.end = 0;
     return written;
+  }
+
+  /** Writes each number and a separator, and returns where they end. */
+  private writeNumbers(values: Int32Array | Uint16Array, separator: number): number {
+    const { bytes } = this;
+    let { end } = this;
+    for (let i = 0; i < values.length; i++) {
+      let value = values[i];
+      for (let power = 10; power <= value; power *= 10) end++;
+      for (let at = end++; value > 0; value = (value / 10) | 0) bytes[at--] = ZERO + (value % 10);
+      bytes[end++] = separator;
+    }
+    return end;
   }
 }
 

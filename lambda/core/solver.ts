@@ -1,33 +1,52 @@
 import { Adjacency } from "./adjacency.ts";
 import { Island } from "./island.ts";
 import { MAX_LENGTH, type Size } from "./limits.ts";
-import { RouteGraph } from "./route-graph.ts";
+import { Region } from "./region.ts";
+import { Ranking, RouteGraph } from "./route-graph.ts";
 import { Search } from "./search.ts";
 import { TieBreak } from "./tie-break.ts";
 
-/** A best route. The arrays belong to the solver, and its next case overwrites them. */
+/** A best route. The arrays belong to the solver, and reading its next case overwrites them. */
 export interface RouteView {
   readonly distance: number;
   readonly cities: Int32Array;
   readonly legs: Uint16Array;
 }
 
-/** Owns every array that cases up to a given size need. Fill `island`, call `solve`, and repeat. */
+/**
+ * Owns every array that cases up to a given size need. Fill `island`, call `solve`, and repeat.
+ *
+ * Two buffers take turns. Each phase reads one, and writes over what the phase before last left in the other:
+ *
+ *     front   connections           ranking, search            ranking, scores, route
+ *     back                 adjacency               route graph
+ *
+ * The functions with the long loops end at their loop. V8 compiles such a loop while it first runs, and
+ * would drop the compiled code on every call at a later statement that it had not yet seen run.
+ */
 export class Solver {
   readonly island: Island;
   private readonly adjacency: Adjacency;
-  private readonly graph: RouteGraph;
   private readonly search: Search;
+  private readonly graph: RouteGraph;
   private readonly tieBreak: TieBreak;
-  private readonly cities = new Int32Array(MAX_LENGTH + 1);
-  private readonly legs = new Uint16Array(MAX_LENGTH);
+  private readonly cities: Int32Array;
+  private readonly legs: Uint16Array;
 
   constructor(room: Size) {
-    this.island = new Island(room);
-    this.adjacency = new Adjacency(room);
-    this.graph = new RouteGraph(this.island);
-    this.search = new Search(room, this.adjacency, this.graph);
-    this.tieBreak = new TieBreak(room, this.graph);
+    // Enough for any one phase, with padding. Pages that no phase writes take no memory.
+    const newRegion = (): Region => new Region(new ArrayBuffer(24 * room.cities + 12 * room.connections + 128));
+    const [front, back] = [newRegion(), newRegion()];
+    const mostLegs = Math.min(room.cities, MAX_LENGTH);
+
+    this.island = new Island(room, front.overlay());
+    this.adjacency = new Adjacency(room, back.overlay());
+    const ranking = new Ranking(room, front);
+    this.search = new Search(room, front.overlay(), this.adjacency, ranking);
+    this.graph = new RouteGraph(room, back, ranking);
+    this.tieBreak = new TieBreak(room, front, this.graph);
+    this.cities = front.take(Int32Array, mostLegs + 1);
+    this.legs = front.take(Uint16Array, mostLegs);
   }
 
   /** Solves the island, which must have a ferry from 1 to n, and uses up its connections. */
@@ -38,15 +57,19 @@ export class Solver {
     if (!this.search.run(cities, ferry)) {
       return { distance: ferry, cities: Int32Array.of(1, cities), legs: Uint16Array.of(ferry) };
     }
+    this.search.writeLegs(this.graph);
     this.tieBreak.run();
-    return this.traceRoute();
+    const start = this.traceRoute();
+    const { distanceAt, goal } = this.graph.ranking;
+    return { distance: distanceAt[goal], cities: this.cities.subarray(start), legs: this.legs.subarray(start) };
   }
 
-  /** Walks back from the goal. Every route left in the graph is a best one. */
-  private traceRoute(): RouteView {
+  /** Walks back from the goal along any legs left, filling the route from its end. Returns where it starts. */
+  private traceRoute(): number {
     const { cities, legs } = this;
-    const { tail, head, length, end, cityAt, distanceAt, goal } = this.graph;
-    let start = MAX_LENGTH;
+    const { tail, head, length, end } = this.graph;
+    const { cityAt, goal } = this.graph.ranking;
+    let start = legs.length;
     cities[start] = cityAt[goal];
     for (let leg = end - 1, rank = goal; rank !== 0; leg--) {
       if (head[leg] !== rank) continue;
@@ -55,6 +78,6 @@ export class Solver {
       cities[start] = cityAt[rank];
       legs[start] = length[leg];
     }
-    return { distance: distanceAt[goal], cities: cities.subarray(start), legs: legs.subarray(start) };
+    return start;
   }
 }

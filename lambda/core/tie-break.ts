@@ -1,5 +1,6 @@
 import { LegWeights } from "./leg-weights.ts";
 import type { Size } from "./limits.ts";
+import type { Region } from "./region.ts";
 import type { RouteGraph } from "./route-graph.ts";
 
 /**
@@ -15,23 +16,25 @@ export class TieBreak {
   private readonly score: Float64Array;
   private readonly leadsToGoal: Uint8Array;
 
-  constructor(room: Size, graph: RouteGraph) {
+  constructor(room: Size, region: Region, graph: RouteGraph) {
     this.graph = graph;
-    this.score = new Float64Array(room.cities);
-    this.leadsToGoal = new Uint8Array(room.cities);
+    this.score = region.take(Float64Array, room.cities);
+    this.leadsToGoal = region.take(Uint8Array, room.cities);
   }
 
   run(): void {
     const { graph, weights } = this;
-    let undecided = graph.distanceAt[graph.goal];
+    const { distanceAt, goal } = graph.ranking;
     if (this.pruneToOneRoute()) return;
     weights.start(graph);
 
+    this.score[0] = 0;
+    let undecided = distanceAt[goal];
     let someLost = false;
     for (let round = 1; undecided > 0; round++) {
       weights.openRound(undecided);
       if (this.scoreCities()) someLost = true;
-      const covered = weights.closeRound(this.score[graph.goal]);
+      const covered = weights.closeRound(this.score[goal]);
       undecided -= covered;
 
       // Pruning costs several rounds and only saves time, so it follows rounds 1, 2, 4, 8 and so on,
@@ -103,29 +106,37 @@ export class TieBreak {
     return leg;
   }
 
-  /** Drops repeated legs and those that do not lead to the goal. Returns whether a single route is left. */
+  /** Prunes the graph, and returns whether a single route is left. */
   private pruneToOneRoute(): boolean {
-    const { graph, leadsToGoal } = this;
-    const { tail, head, length, first, end, goal } = graph;
+    const { graph } = this;
+    graph.first = this.keepLegsToGoal();
+    let leg = graph.first + 1;
+    while (leg < graph.end && graph.tail[leg] === graph.head[leg - 1]) leg++;
+    return leg === graph.end;
+  }
+
+  /** Moves the legs that lead to the goal to the end, without their copies. Returns where they start. */
+  private keepLegsToGoal(): number {
+    const { leadsToGoal } = this;
+    const { tail, head, length, first, end } = this.graph;
+    const { goal } = this.graph.ranking;
     leadsToGoal.fill(0, 0, goal);
     leadsToGoal[goal] = 1;
     let kept = end;
     let lastFrom = goal;
     let lastTo = goal;
-    let single = true;
     for (let leg = end - 1; leg >= first; leg--) {
       const from = tail[leg];
       const to = head[leg];
       const span = length[leg];
-      if (leadsToGoal[to] === 0 || (from === lastFrom && to === lastTo)) continue;
-      single &&= to === lastFrom;
+      // Skips a dead end, and a leg whose ends are both those of the last one kept.
+      if (leadsToGoal[to] === 0 || ((from ^ lastFrom) | (to ^ lastTo)) === 0) continue;
       leadsToGoal[from] = 1;
       kept--;
       tail[kept] = lastFrom = from;
       head[kept] = lastTo = to;
       length[kept] = span;
     }
-    graph.first = kept;
-    return single;
+    return kept;
   }
 }

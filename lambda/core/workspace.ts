@@ -1,17 +1,20 @@
 import type { Island } from "./island.ts";
-import { type CaseLimit, DEFAULT_LIMIT, fits, roomFor, type Size } from "./limits.ts";
+import { type CaseLimit, DEFAULT_LIMIT, fits, type Size, STATEMENT } from "./limits.ts";
 import { Output } from "./output.ts";
 import { type RouteView, Solver } from "./solver.ts";
 
-/** Memory for one case at a time. It grows on demand, and is reused from case to case and file to file. */
+/**
+ * Memory for one case at a time, reused from case to case and file to file. It has room for the
+ * statement's largest case, and grows to the limit in one step: a page takes no memory until it is
+ * written, while an outgrown array stays resident until the next full collection.
+ */
 export class Workspace {
   readonly limit: CaseLimit;
   readonly output = new Output();
-  private solver: Solver;
+  private solver = new Solver(STATEMENT);
 
   constructor(limit: CaseLimit = DEFAULT_LIMIT) {
     this.limit = limit;
-    this.solver = new Solver(roomFor({ cities: 0, connections: 0 }, limit));
   }
 
   get island(): Island {
@@ -20,7 +23,7 @@ export class Workspace {
 
   /** Empties the island, with room for a case that is within the limit. */
   begin(size: Size): void {
-    if (!fits(size, this.island.room)) this.solver = new Solver(roomFor(size, this.limit));
+    if (!fits(size, this.island.room)) this.solver = new Solver(this.limit);
     this.island.reset(size.cities);
   }
 
