@@ -10,11 +10,13 @@ export class Adjacency {
   readonly firstArc: Int32Array;
   readonly neighbour: Int32Array;
   readonly arcLength: Uint16Array;
+  /** Written only so that the compiler keeps the reads of `prefetch`. */
+  prefetched = 0;
 
   constructor(room: Size, region: Region) {
     this.firstArc = region.take(Int32Array, room.cities + 2);
-    this.neighbour = region.take(Int32Array, 2 * room.connections);
-    this.arcLength = region.take(Uint16Array, 2 * room.connections);
+    this.neighbour = region.take(Int32Array, 2 * room.connections + 1);
+    this.arcLength = region.take(Uint16Array, 2 * room.connections + 1);
   }
 
   build(island: Island): void {
@@ -23,6 +25,15 @@ export class Adjacency {
     this.countArcs(island);
     this.sumCounts(island.cities);
     this.placeArcs(island);
+  }
+
+  /** Reads the first arc of each listed city, so that their cache misses overlap in place of coming one by one. */
+  prefetch(cities: Int32Array, start: number, end: number): void {
+    const { firstArc, neighbour, arcLength } = this;
+    for (let i = start; i < end; i++) {
+      const arc = firstArc[cities[i]];
+      this.prefetched = neighbour[arc] ^ arcLength[arc];
+    }
   }
 
   /** A connection as long as the ferry is on no shorter route. Adding the sign bit saves a mispredicted branch. */

@@ -78,6 +78,7 @@ export class Search {
     for (let here = queue.nextDistance(); here !== NONE; here = queue.nextDistance()) {
       const end = queue.takeAll(here, cityAt, rank);
       if (here === distance[goal]) break;
+      this.adjacency.prefetch(cityAt, rank, end);
       while (rank < end) this.settle(rank++);
     }
     return rank;
