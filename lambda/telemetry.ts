@@ -1,0 +1,41 @@
+import { Logger } from "@aws-lambda-powertools/logger";
+import { Metrics, MetricUnit } from "@aws-lambda-powertools/metrics";
+import type { Outcome } from "./job.ts";
+
+export interface FileFacts {
+  readonly requestId: string;
+  readonly bucket: string;
+  readonly key: string;
+  readonly durationMs: number;
+}
+
+/** Hears of each file once. */
+export interface Telemetry {
+  finished(file: FileFacts, outcome: Outcome): void;
+  failed(file: FileFacts, error: unknown): void;
+}
+
+/** Writes a JSON log record for each file, and its metrics in CloudWatch's embedded format. */
+export class CloudWatchTelemetry implements Telemetry {
+  private readonly logger = new Logger({ serviceName: "hyperloop" });
+  private readonly metrics = new Metrics({
+    namespace: "Hyperloop",
+    serviceName: process.env.AWS_LAMBDA_FUNCTION_NAME ?? "hyperloop",
+  });
+
+  finished(file: FileFacts, { cases, bytes, refusal }: Outcome): void {
+    if (refusal) this.logger.warn("rejected", { ...file, cases, bytes, code: refusal.code, reason: refusal.message });
+    else this.logger.info("solved", { ...file, cases, bytes });
+
+    this.metrics.addMetric("FilesSolved", MetricUnit.Count, refusal ? 0 : 1);
+    this.metrics.addMetric("FilesRejected", MetricUnit.Count, refusal ? 1 : 0);
+    this.metrics.addMetric("Cases", MetricUnit.Count, cases);
+    this.metrics.addMetric("Bytes", MetricUnit.Bytes, bytes);
+    this.metrics.addMetric("Duration", MetricUnit.Milliseconds, file.durationMs);
+    this.metrics.publishStoredMetrics();
+  }
+
+  failed(file: FileFacts, error: unknown): void {
+    this.logger.error("failed", { ...file, error });
+  }
+}
