@@ -1,0 +1,45 @@
+import { atPlace, InputError } from "../lambda/core/input-error.ts";
+import { readCases } from "../lambda/core/read-cases.ts";
+import { Workspace } from "../lambda/core/workspace.ts";
+import { judgeRoute } from "./check/judge.ts";
+import { OutputReader } from "./check/output-reader.ts";
+import { Rejection, VERDICTS } from "./check/verdicts.ts";
+import { counted, parse, UsageError } from "./command.ts";
+import { readChunks, say } from "./io.ts";
+
+export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER]
+
+Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason. ANSWER is
+there for judges that call a testlib checker. It is not read: the checker works out the optimum itself.
+
+Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
+
+Example:
+  hyperloop solve input.txt | hyperloop check input.txt -`;
+
+export const errorCode = VERDICTS["checker failed"];
+
+export async function run(args: string[]): Promise<number> {
+  const [input, output] = parse(args, {}, { required: ["INPUT", "OUTPUT"], most: 3 }).positionals;
+  if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
+
+  const workspace = new Workspace();
+  const reader = new OutputReader(readChunks(output));
+  let cases = 0;
+  let caseInHand: number | undefined;
+  try {
+    for await (const _ of readCases(readChunks(input), workspace)) {
+      caseInHand = ++cases;
+      await judgeRoute(reader, workspace);
+    }
+    caseInHand = undefined;
+    await reader.end();
+  } catch (error) {
+    if (error instanceof InputError) throw new Error(`the input is bad: ${error.message}`);
+    if (!(error instanceof Rejection)) throw error;
+    say(`${error.verdict}: ${atPlace({ case: caseInHand }, error.message)}`);
+    return VERDICTS[error.verdict];
+  }
+  say(`accepted: ${counted(cases, "case")}`);
+  return VERDICTS.accepted;
+}

@@ -1,0 +1,76 @@
+// Blocking I/O through one buffer. Node's streams would allocate every chunk, and `solve` has no memory to spare.
+import { closeSync, openSync, readSync, writeSync } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+
+const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+
+/** Whoever was reading the output has had enough. */
+export class PipeClosed extends Error {
+  override readonly name = "PipeClosed";
+}
+
+/** The chunks of a file, or of standard input for "-". Each is valid until the next is asked for. */
+export function* readChunks(path: string): Generator<Uint8Array> {
+  const buffer = new Uint8Array(2 ** 16);
+  let file = STDIN;
+  try {
+    if (path !== "-") file = openSync(path, "r");
+    for (;;) {
+      const size = whenReady(() => readSync(file, buffer));
+      if (size === 0) return;
+      yield buffer.subarray(0, size);
+    }
+  } catch (error) {
+    throw unreadable(path, error);
+  } finally {
+    if (file !== STDIN) closeSync(file);
+  }
+}
+
+export function unreadable(path: string, cause: unknown): Error {
+  const { errno = 0, message } = cause as NodeJS.ErrnoException;
+  const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
+  return new Error(`cannot read ${path === "-" ? "standard input" : path}: ${reason}`, { cause });
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Writes results to standard output, and throws PipeClosed once nobody reads them. */
+export function write(data: Uint8Array | string): void {
+  if (!writeAll(STDOUT, data)) throw new PipeClosed();
+}
+
+/** Prints a line to standard output for a command whose exit code matters even if nobody reads it. */
+export function say(line: string): void {
+  writeAll(STDOUT, `${line}\n`);
+}
+
+export function warn(line: string): void {
+  writeAll(STDERR, `${line}\n`);
+}
+
+/** Returns false if the reader has gone. */
+function writeAll(file: number, data: Uint8Array | string): boolean {
+  const bytes = typeof data === "string" ? Buffer.from(data) : data;
+  try {
+    for (let done = 0; done < bytes.length; ) done += whenReady(() => writeSync(file, bytes, done));
+    return true;
+  } catch (error) {
+    if (codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET") return false;
+    throw error;
+  }
+}
+
+/** Another process may have put a shared pipe in non-blocking mode. Then "not yet" comes as an error. */
+function whenReady(transfer: () => number): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      if (codeOf(error) !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}

@@ -1,0 +1,28 @@
+import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
+import { solveFile } from "../lambda/core/solve-file.ts";
+import { Workspace } from "../lambda/core/workspace.ts";
+import { Sweeper } from "../lambda/sweeper.ts";
+import { EXIT, parse } from "./command.ts";
+import { readChunks, write } from "./io.ts";
+
+export const help = `Usage: hyperloop solve [FILE] [--json]
+
+Prints the best route of each case in FILE, or in standard input. At a fault in the file it stops, with
+the routes of the earlier cases printed, and exits with 1.
+
+Options:
+  --json   Print one JSON line a case, with its distance, cities and legs
+
+Example:
+  hyperloop solve input.txt > output.txt`;
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parse(args, { json: { type: "boolean" } }, { most: 1 });
+  const sweeper = new Sweeper();
+  const pieces = solveFile(readChunks(positionals[0] ?? "-"), new Workspace(), {
+    format: values.json ? jsonFormat : statementFormat,
+    onChunk: (chunk) => sweeper.pass(chunk),
+  });
+  for await (const piece of pieces) write(piece);
+  return EXIT.ok;
+}

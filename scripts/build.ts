@@ -1,0 +1,68 @@
+// Builds dist/: the function's bundle, the command, and the library with its declarations.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+
+/** Every command but `solve` is a file of its own, loaded only when it is called. */
+const SEPARATE_COMMANDS = ["submit", "check", "validate", "generate", "draw"];
+
+const separateCommands: Plugin = {
+  name: "separate-commands",
+  setup({ onResolve }): void {
+    const filter = new RegExp(`^\\./(${SEPARATE_COMMANDS.join("|")})\\.ts$`);
+    onResolve({ filter }, ({ path }) => ({ path: path.replace(/ts$/, "js"), external: true }));
+  },
+};
+
+// All of it is CommonJS, which both `import` and `require` can load. As ESM it would start slower and take
+// more memory, since importing a built-in module also loads all that the module would load lazily.
+async function bundle(options: BuildOptions): Promise<void> {
+  const { outputFiles } = await build({
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    supported: { "dynamic-import": false },
+    // Inlines constants, which a bundle would otherwise hold in variables.
+    minifySyntax: true,
+    logLevel: "warning",
+    ...options,
+    write: false,
+  });
+  for (const { path, text } of outputFiles) save(path, text);
+}
+
+/** Leaves an unchanged file alone, so that a build does not disturb a run that is using it. */
+function save(path: string, text: string): void {
+  if (existsSync(path) && readFileSync(path, "utf8") === text) return;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
+}
+
+await Promise.all([
+  bundle({
+    entryPoints: ["lambda/index.ts"],
+    outdir: "dist/function",
+    target: "node24",
+    mainFields: ["module", "main"],
+    minify: true,
+    alias: { "@aws-sdk/credential-provider-node": "./lambda/credentials.ts" },
+  }),
+  bundle({
+    entryPoints: ["bin/hyperloop.ts", ...SEPARATE_COMMANDS.map((name) => `cli/${name}.ts`)],
+    entryNames: "[name]",
+    outdir: "dist/cli",
+    packages: "external",
+    plugins: [separateCommands],
+  }),
+  bundle({
+    entryPoints: { solver: "lambda/core/index.ts", cdk: "lib/index.ts" },
+    outdir: "dist",
+    packages: "external",
+    define: { "import.meta.dirname": "__dirname" },
+  }),
+]);
+
+for (const folder of ["dist", "dist/function"]) save(`${folder}/package.json`, '{ "type": "commonjs" }\n');
+const tsc = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.declarations.json"];
+execFileSync(process.execPath, tsc, { stdio: "inherit" });
