@@ -1,0 +1,18 @@
+import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import type { Prefixes } from "../lambda/layout.ts";
+
+/** Grants the requests that the handler makes, and no others. The CDK's own grants are far broader. */
+export function grantBucketAccess(grantee: IGrantable, bucket: IBucket, { input, output, errors }: Prefixes): void {
+  const under = (...prefixes: string[]): string[] => prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`));
+  const allow = (actions: string[], resourceArns: string[]): Grant =>
+    Grant.addToPrincipal({ grantee, actions, resourceArns });
+
+  // Results are read only for their metadata, which S3 guards with the same action.
+  allow(["s3:GetObject"], under(input, output, errors));
+  allow(["s3:PutObject", "s3:DeleteObject"], under(output, errors));
+  allow(["s3:AbortMultipartUpload"], under(output));
+  // Without this a missing key is a 403, like a real fault. S3 does not promise a 404 under a prefix condition.
+  allow(["s3:ListBucket"], [bucket.bucketArn]);
+  bucket.encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
+}

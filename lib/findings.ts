@@ -1,0 +1,30 @@
+import { Stack, Validations } from "aws-cdk-lib";
+import type { Construct } from "constructs";
+
+/** The construct's exceptions to cdk-nag's AwsSolutions pack, each on the one resource that it concerns. */
+export function acknowledgeFindings(hyperloop: Construct): void {
+  const acknowledge = (resource: Construct | undefined, rule: string, reason: string): void => {
+    if (resource) Validations.of(resource).acknowledge({ id: `AwsSolutions-${rule}`, reason });
+  };
+  const child = (id: string): Construct | undefined => hyperloop.node.tryFindChild(id);
+  const notificationsHelper = Stack.of(hyperloop).node.children.find(({ node }) =>
+    node.id.startsWith("BucketNotificationsHandler"),
+  );
+
+  acknowledge(
+    child("Bucket"),
+    "S1",
+    "Access logs need a second bucket, and the function logs every file. Pass a bucket of your own to have them.",
+  );
+  acknowledge(
+    child("Role"),
+    "IAM5",
+    "Users choose the files' names, so each object grant ends in a wildcard under one prefix.",
+  );
+  acknowledge(child("Failures"), "SQS3", "This queue is itself where failed events end up.");
+  acknowledge(
+    notificationsHelper,
+    "IAM4",
+    "The CDK's own helper, which sets the trigger at deploy time, logs through the managed basic policy.",
+  );
+}

@@ -1,0 +1,1 @@
+export { Hyperloop, type HyperloopProps } from "./hyperloop.ts";
