@@ -1,0 +1,95 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import { DEFAULT_MEMORY_MB } from "../lambda/layout.ts";
+import { childEnvironment } from "./environment.ts";
+import type { Invocation, Request } from "./runtime.ts";
+import type { Endpoint } from "./s3-server.ts";
+
+export const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
+
+/** How Lambda starts Node at 128 MB. */
+const LAMBDA_FLAGS = ["--expose-gc", "--max-semi-space-size=2", "--max-old-space-size=116"];
+
+export interface FunctionOptions {
+  readonly endpoint?: Endpoint;
+  /** A folder with an index.js that exports `handler`. By default the bundle that the stack ships. */
+  readonly code?: string;
+  readonly flags?: string[];
+  readonly environment?: Record<string, string>;
+}
+
+/** A function's code in a process of its own, far from any node_modules, and warm between invocations. */
+export class LocalFunction implements AsyncDisposable {
+  /** What it took to start Node and load the code. */
+  readonly ready: Promise<Invocation>;
+  /** All that the function has written to standard output and standard error. */
+  logs = "";
+  private readonly folder = mkdtempSync(join(tmpdir(), "hyperloop-function-"));
+  private readonly child: ChildProcess;
+  private readonly closed: Promise<unknown>;
+  private queue: Promise<unknown>;
+
+  constructor({ endpoint, code = BUNDLE, flags = LAMBDA_FLAGS, environment }: FunctionOptions) {
+    const [runtime, certificate] = [join(this.folder, "runtime.cjs"), join(this.folder, "certificate.pem")];
+    cpSync(code, this.folder, { recursive: true });
+    // Compiled first, because stripping types at run time would add to the memory being measured.
+    buildSync({
+      entryPoints: [join(import.meta.dirname, "runtime.ts")],
+      outfile: runtime,
+      bundle: true,
+      platform: "node",
+    });
+    if (endpoint?.certificate) writeFileSync(certificate, endpoint.certificate);
+
+    this.child = fork(runtime, {
+      cwd: this.folder,
+      execArgv: flags,
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      env: {
+        ...childEnvironment(endpoint?.url),
+        NODE_EXTRA_CA_CERTS: endpoint?.certificate && certificate,
+        AWS_LAMBDA_FUNCTION_MEMORY_SIZE: `${DEFAULT_MEMORY_MB}`,
+        TZ: ":UTC",
+        ...environment,
+      },
+    });
+    for (const stream of [this.child.stdout, this.child.stderr]) {
+      stream?.setEncoding("utf8").on("data", (text: string) => {
+        this.logs += text;
+      });
+    }
+    this.closed = once(this.child, "close");
+    this.ready = this.reply();
+    this.queue = this.ready;
+  }
+
+  /** Invocations take turns, as they do in one Lambda environment. */
+  invoke(event: unknown, timeoutMs = 900_000): Promise<Invocation> {
+    const invocation = this.queue.then(() => {
+      this.child.send({ event, timeoutMs } satisfies Request);
+      return this.reply();
+    });
+    this.queue = invocation;
+    return invocation;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.allSettled([this.ready]);
+    this.child.kill();
+    await this.closed;
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private async reply(): Promise<Invocation> {
+    const reply = await Promise.race([once(this.child, "message"), this.closed.then(() => undefined)]);
+    if (!reply)
+      throw new Error(
+        `the function's process ended with ${this.child.signalCode ?? this.child.exitCode}\n${this.logs}`,
+      );
+    return reply[0];
+  }
+}

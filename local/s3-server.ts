@@ -1,0 +1,92 @@
+import { once } from "node:events";
+import { createServer as createHttpServer, type Server } from "node:http";
+import { createServer as createHttpsServer } from "node:https";
+import type { AddressInfo } from "node:net";
+import type { Readable } from "node:stream";
+import { CreateBucketCommand, GetObjectCommand, type S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
+import { Upload } from "@aws-sdk/lib-storage";
+import { buildApp } from "fauxqs";
+import { generate } from "selfsigned";
+import { createClient, unlessMissing } from "../lambda/s3.ts";
+
+const LOOPBACK = "127.0.0.1";
+
+export interface Endpoint {
+  readonly url: string;
+  /** The certificate to trust, in PEM, if the URL is https. */
+  readonly certificate?: string;
+}
+
+/** An S3-protocol server on loopback, with one bucket, in this process's memory. */
+export class LocalS3 implements AsyncDisposable {
+  readonly bucket = "hyperloop-local";
+  readonly plain: Endpoint;
+  /** The same bucket over TLS, which costs a client the time and memory that real S3 would. */
+  readonly secure: Endpoint;
+  readonly client: S3Client;
+  private readonly servers: Server[];
+
+  private constructor(servers: Server[], plain: Endpoint, secure: Endpoint) {
+    this.servers = servers;
+    this.plain = plain;
+    this.secure = secure;
+    this.client = createClient(localClientConfig(plain.url));
+  }
+
+  static async start(): Promise<LocalS3> {
+    // fauxqs's own start function would listen on every interface.
+    const app = buildApp({ logger: false });
+    await app.ready();
+    const { private: key, cert } = await generate([{ name: "commonName", value: LOOPBACK }], {
+      keyType: "ec",
+      algorithm: "sha256",
+      extensions: [{ name: "subjectAltName", altNames: [{ type: 7, ip: LOOPBACK }] }],
+    });
+    const [http, https] = [createHttpServer(app.routing), createHttpsServer({ key, cert }, app.routing)];
+    const s3 = new LocalS3(
+      [http, https],
+      { url: `http://${await listen(http)}` },
+      { url: `https://${await listen(https)}`, certificate: cert },
+    );
+    await s3.client.send(new CreateBucketCommand({ Bucket: s3.bucket }));
+    return s3;
+  }
+
+  /** Uploads in parts where the body is large, as the AWS CLI does, and resolves to the ETag without quotes. */
+  async put(key: string, body: Readable | Uint8Array | string, metadata?: Record<string, string>): Promise<string> {
+    const params = { Bucket: this.bucket, Key: key, Body: body, Metadata: metadata };
+    const { ETag = "" } = await new Upload({ client: this.client, params }).done();
+    return ETag.replaceAll('"', "");
+  }
+
+  async get(key: string): Promise<Buffer | undefined> {
+    const response = await unlessMissing(this.client.send(new GetObjectCommand({ Bucket: this.bucket, Key: key })));
+    return response?.Body && Buffer.from(await response.Body.transformToByteArray());
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.client.destroy();
+    await Promise.all(this.servers.map(stop));
+  }
+}
+
+export function localClientConfig(endpoint: string): S3ClientConfig {
+  return {
+    endpoint,
+    region: "us-east-1",
+    credentials: { accessKeyId: "local", secretAccessKey: "local" },
+    defaultsMode: "standard",
+  };
+}
+
+/** Listens on a free loopback port, and resolves to "host:port". */
+export async function listen(server: Server): Promise<string> {
+  await once(server.listen(0, LOOPBACK), "listening");
+  return `${LOOPBACK}:${(server.address() as AddressInfo).port}`;
+}
+
+export async function stop(server: Server): Promise<void> {
+  const closed = once(server.close(), "close");
+  server.closeAllConnections();
+  await closed;
+}
