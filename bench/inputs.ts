@@ -1,0 +1,49 @@
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { type FamilyName, generate, type Recipe } from "../generator/families.ts";
+import { MAX_LENGTH, STATEMENT } from "../lambda/core/limits.ts";
+import type { Rig } from "./rig.ts";
+
+/** Generates a file, and has its answer checked. */
+export function generated(rig: Rig, family: FamilyName, recipe: Recipe = {}): string {
+  const path = join(rig.folder, [family, ...Object.values(recipe)].join("-"));
+  writeFileSync(path, [...generate(family, recipe)].join(""));
+  rig.crossCheck(path);
+  return path;
+}
+
+/** A file with the cases of another, several times over. */
+export function repeated(rig: Rig, input: string, times: number): string {
+  const path = join(rig.folder, `${basename(input)}-times-${times}`);
+  const bytes = readFileSync(input);
+  const firstCase = bytes.indexOf("\n") + 1;
+  writeFileSync(path, `${times * Number(bytes.subarray(0, firstCase))}\n`);
+  for (let copy = 0; copy < times; copy++) appendFileSync(path, bytes.subarray(firstCase));
+  rig.expect(path, Buffer.concat(new Array(times).fill(rig.answerOf(input))));
+  return path;
+}
+
+export function gzipped(rig: Rig, input: string): string {
+  const path = join(rig.folder, `${basename(input)}.gz`);
+  writeFileSync(path, gzipSync(readFileSync(input)));
+  rig.expect(path, rig.answerOf(input));
+  return path;
+}
+
+/** A ladder whose cities and lines come in route order. It takes the usual work, with next to no cache misses. */
+export function inRouteOrder(rig: Rig, scale: number): string {
+  const cities = scale * STATEMENT.cities;
+  const width = 10 * scale;
+  const lines = [`1 ${cities} ${MAX_LENGTH}`];
+  for (let city = 2; city < cities; city++) {
+    const nextLayer = city - ((city - 2) % width) + width;
+    if (city < 2 + width) lines.push(`1 ${city} 1`);
+    if (nextLayer + width > cities) lines.push(`${city} ${cities} 1`);
+    else for (const lane of [0, 1, 2]) lines.push(`${city} ${nextLayer + ((city + lane) % width)} 1`);
+  }
+  const path = join(rig.folder, `in-route-order-${scale}`);
+  writeFileSync(path, `1\n${cities} ${lines.length}\n${lines.join("\n")}\n`);
+  rig.crossCheck(path);
+  return path;
+}

@@ -1,0 +1,144 @@
+import { type SpawnSyncReturns, spawnSync } from "node:child_process";
+import { closeSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { buildSync } from "esbuild";
+import { DEFAULT_PREFIXES, keysFor } from "../lambda/layout.ts";
+import { uploadEvent } from "../local/event.ts";
+import { LocalFunction } from "../local/local-function.ts";
+import type { Invocation } from "../local/runtime.ts";
+import type { LocalS3 } from "../local/s3-server.ts";
+
+const CLI = join(import.meta.dirname, "..", "dist", "cli", "hyperloop.js");
+
+/** Runs each contestant on a file, and throws unless its answer is right. */
+export class Rig implements AsyncDisposable {
+  readonly folder = mkdtempSync(join(tmpdir(), "hyperloop-bench-"));
+  /** The C++ program, unless there is no compiler. */
+  readonly baseline?: string;
+  private readonly s3: LocalS3;
+  private readonly core: LocalFunction;
+  private readonly output = join(this.folder, "output.txt");
+  private readonly answers = new Map<string, Buffer>();
+  private readonly uploaded = new Set<string>();
+
+  constructor(s3: LocalS3, baseline?: string) {
+    this.s3 = s3;
+    this.baseline = baseline ?? this.compileBaseline();
+    this.bundle("peak-probe.ts", "peak-probe.cjs");
+    this.bundle("core-handler.ts", "core/index.js");
+    this.core = new LocalFunction({ code: join(this.folder, "core"), flags: [] });
+  }
+
+  timeBaseline(input: string): number {
+    return this.baseline ? this.time(this.baseline, [], input) : Number.NaN;
+  }
+
+  /** The baseline shares nothing with the solver, so `check` accepting its routes shows that both are optimal. */
+  crossCheck(input: string): void {
+    if (this.baseline) {
+      this.timeBaseline(input);
+      succeed(spawnSync(process.execPath, [CLI, "check", input, this.output]));
+    }
+    this.timeCommand(input);
+    succeed(spawnSync(process.execPath, [CLI, "check", input, this.output]));
+  }
+
+  timeCommand(input: string): number {
+    const elapsed = this.time(process.execPath, [CLI, "solve"], input);
+    this.compare(input, readFileSync(this.output));
+    return elapsed;
+  }
+
+  async timeCore(input: string): Promise<number> {
+    const { result, error } = await this.core.invoke({ input, output: this.output });
+    if (error) throw new Error(error);
+    this.compare(input, readFileSync(this.output));
+    return result as number;
+  }
+
+  /** The command's peak memory in MiB: the larger of reading the file by name and through a pipe. */
+  commandPeak(input: string): number {
+    const solve = ["--require", join(this.folder, "peak-probe.cjs"), CLI, "solve"];
+    const runs = [
+      spawnSync(process.execPath, [...solve, input], { maxBuffer: Infinity }),
+      spawnSync(process.execPath, solve, { input: readFileSync(input), maxBuffer: Infinity }),
+    ];
+    for (const run of runs) this.compare(input, succeed(run).stdout);
+    return Math.max(...runs.map(({ stderr }) => Number(stderr)));
+  }
+
+  newFunction(): LocalFunction {
+    return new LocalFunction({ endpoint: this.s3.secure });
+  }
+
+  async invoke(lambda: LocalFunction, input: string): Promise<Invocation> {
+    const keys = keysFor(basename(input), DEFAULT_PREFIXES);
+    if (!this.uploaded.has(input)) await this.s3.put(keys.input, createReadStream(input));
+    this.uploaded.add(input);
+    const invocation = await lambda.invoke(uploadEvent(this.s3.bucket, keys.input));
+    const output = await this.s3.get(keys.output);
+    if (invocation.error || !output) throw new Error(invocation.error ?? `${await this.s3.get(keys.report)}`);
+    this.compare(input, output);
+    return invocation;
+  }
+
+  /** The output that a file has given so far, or is known to have. */
+  answerOf(input: string): Buffer {
+    if (!this.answers.has(input)) this.crossCheck(input);
+    return this.answers.get(input) as Buffer;
+  }
+
+  expect(input: string, answer: Buffer): void {
+    this.answers.set(input, answer);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.core[Symbol.asyncDispose]();
+    rmSync(this.folder, { recursive: true });
+  }
+
+  /** Every front end must give the same bytes, every time. */
+  private compare(input: string, output: Buffer): void {
+    if (this.answers.get(input)?.equals(output) === false) throw new Error(`two different outputs for ${input}`);
+    this.answers.set(input, output);
+  }
+
+  private time(program: string, args: string[], input: string): number {
+    const files = [openSync(input, "r"), openSync(this.output, "w")];
+    const started = performance.now();
+    succeed(spawnSync(program, args, { stdio: [...files, "pipe"] }));
+    const elapsed = performance.now() - started;
+    files.forEach(closeSync);
+    return elapsed;
+  }
+
+  private bundle(source: string, target: string): void {
+    buildSync({
+      entryPoints: [join(import.meta.dirname, source)],
+      outfile: join(this.folder, target),
+      bundle: true,
+      minifySyntax: true,
+      platform: "node",
+    });
+  }
+
+  private compileBaseline(): string | undefined {
+    const program = join(this.folder, "baseline");
+    const compiler = spawnSync(process.env.CXX ?? "c++", [
+      "-O2",
+      "-std=c++17",
+      "-o",
+      program,
+      join(import.meta.dirname, "baseline.cpp"),
+    ]);
+    if (compiler.error) return undefined;
+    succeed(compiler);
+    return program;
+  }
+}
+
+function succeed(run: SpawnSyncReturns<Buffer>): SpawnSyncReturns<Buffer> {
+  if (run.status !== 0) throw run.error ?? new Error(`a run failed: ${run.stderr}${run.stdout ?? ""}`);
+  return run;
+}
