@@ -1,0 +1,33 @@
+import { describe, expect, it } from "vitest";
+import { CLI, hyperloop, run } from "../support/command.ts";
+
+describe("the command", () => {
+  it.each(["solve", "submit", "check", "validate", "generate", "draw"])(
+    "has help with an example for %s",
+    async (name) => {
+      const { code, stdout, stderr } = await hyperloop([name, "--help"]);
+      expect([code, stderr]).toEqual([0, ""]);
+      expect(stdout).toMatch(new RegExp(`^Usage: hyperloop ${name} .*Example:\n.*hyperloop ${name} `, "s"));
+      expect((await hyperloop(["--help"])).stdout).toContain(`\n  ${name} `);
+    },
+  );
+
+  it.each([
+    [["toString"], 2, 'unknown command "toString"'],
+    [["solve", "--fast"], 2, "Unknown option '--fast'"],
+    [["solve", "a", "b"], 2, 'unexpected argument "b"'],
+    [["validate"], 2, "missing FILE"],
+    [["submit", "a"], 2, "missing --bucket"],
+    [["solve", "nowhere.txt"], 3, "cannot read nowhere.txt: no such file or directory"],
+    [["draw", "."], 3, "cannot read ."],
+  ])("answers %j with exit code %i and one line", async (args, code, message) => {
+    const result = await hyperloop(args);
+    expect(result).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) });
+    expect(result.stderr).toMatch(/^hyperloop.*\n$/);
+  });
+
+  it("ends quietly on a closed pipe", async () => {
+    const script = 'set -o pipefail; "$0" "$1" generate ladder --cities 40000 | "$0" "$1" solve | head -c 5';
+    expect(await run("bash", ["-c", script, process.execPath, CLI])).toEqual({ code: 0, stdout: "20001", stderr: "" });
+  });
+});

@@ -1,0 +1,43 @@
+import { describe, expect, it } from "vitest";
+import { hyperloop } from "../support/command.ts";
+import { GARBLED, GARBLED_MESSAGE, generated, SAMPLE } from "../support/inputs.ts";
+
+const validate = (input) => hyperloop(["validate", "-"], { input });
+const ring = (cities) =>
+  `${cities} ${cities}\n${Array.from({ length: cities }, (_, i) => `${i + 1} ${((i + 1) % cities) + 1} 1\n`).join("")}`;
+
+describe("validate", () => {
+  it("accepts the sample", async () => {
+    expect(await validate(SAMPLE)).toEqual({
+      code: 0,
+      stdout: "valid: 2 cases, 10 cities, 17 connections\n",
+      stderr: "",
+    });
+  });
+
+  it.each([
+    [GARBLED_MESSAGE, () => GARBLED],
+    ["line 1: expected 1 to 600 cases, found 601", () => "601\n"],
+    ["line 2 (case 1): expected 3 to 100000 cities, found 2", () => "1\n2 1\n1 2 1\n"],
+    ["line 2 (case 1): expected 3 to 100000 cities, found 100001", () => "1\n100001 100001\n"],
+    ["line 2 (case 1): expected 4 to 300000 connections, found 3", () => "1\n4 3\n"],
+    ["line 2 (case 1): expected 4 to 300000 connections, found 300001", () => "1\n4 300001\n"],
+    ["line 16 (case 2): expected two different cities, found a loop at city 2", () => SAMPLE.replace("2 4 9", "2 2 9")],
+    [
+      "line 17 (case 2): expected at most one connection between cities 4 and 2, found another on line 16",
+      () => SAMPLE.replace("3 6 1", "4 2 1"),
+    ],
+    ["line 9 (case 2): expected a ferry between cities 5 and 6, found none", () => SAMPLE.replace("5 6 10", "5 1 10")],
+    [
+      "line 400006 (case 5): expected 1 to 400000 cities in all cases together, found 400003",
+      () => `5\n${ring(100_000).repeat(4)}${ring(3)}`,
+    ],
+    [
+      "line 600004 (case 3): expected 1 to 800000 connections in all cases together, found 800001",
+      () =>
+        `3\n${generated("random", { cities: 2_000, cases: 1, connections: 300_000 }).slice(2).repeat(2)}900 200001\n`,
+    ],
+  ])("says %s", async (message, input) => {
+    expect(await validate(input())).toEqual({ code: 1, stdout: "", stderr: `hyperloop validate: ${message}\n` });
+  });
+});

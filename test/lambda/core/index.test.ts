@@ -1,0 +1,44 @@
+import { createReadStream } from "node:fs";
+import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import { describe, expect, it } from "vitest";
+import * as library from "../../../lambda/core/index.ts";
+import { GARBLED, SAMPLE, SAMPLE_OUTPUT, SAMPLE_PATH } from "../../support/inputs.ts";
+import { referenceRead } from "../../support/oracle.ts";
+
+const { InputError, solveCase, solveStream } = library;
+
+describe("the library", () => {
+  it("exports what it promises", () => {
+    expect(Object.keys(library).sort()).toEqual(["InputError", "solveCase", "solveStream"]);
+  });
+
+  it("is a step of a pipeline, of Node's streams or the web's", async () => {
+    expect(await pipeline(createReadStream(SAMPLE_PATH), solveStream, text)).toBe(SAMPLE_OUTPUT);
+    expect(await text(solveStream(new Blob([SAMPLE]).stream()))).toBe(SAMPLE_OUTPUT);
+  });
+
+  it("gives the routes before a fault, and then throws", async () => {
+    const pieces = solveStream(GARBLED);
+    expect(`${(await pieces.next()).value}`).toMatch(/^3\n1 [23] 4\n$/);
+    await expect(pieces.next()).rejects.toBeInstanceOf(InputError);
+  });
+
+  it("solves a case in memory", () => {
+    expect(solveCase(referenceRead(SAMPLE)[1])).toEqual({ distance: 20, cities: [1, 2, 5, 3, 6], legs: [9, 2, 8, 1] });
+    expect(solveCase({ cities: 2, connections: [[2, 1, 7]] })).toEqual({ distance: 7, cities: [1, 2], legs: [7] });
+  });
+
+  it.each([
+    [1, [1, 1, 1], "OUT_OF_RANGE"],
+    [2.5, [1, 2, 1], "OUT_OF_RANGE"],
+    [3, [1, 3, 1.5], "OUT_OF_RANGE"],
+    [3, [1, 3, 65_537], "OUT_OF_RANGE"],
+    [3, [1, 4, 1], "OUT_OF_RANGE"],
+    [3, [1, 3], "OUT_OF_RANGE"],
+    [3, [1, 2, 1], "MISSING_FERRY"],
+    [1e9, [1, 2, 1], "CASE_TOO_LARGE"],
+  ])("refuses %d cities with the connection %j", (cities, connection, code) => {
+    expect(() => solveCase({ cities, connections: [connection] })).toThrow(expect.objectContaining({ code }));
+  });
+});

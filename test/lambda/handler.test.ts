@@ -1,0 +1,167 @@
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { uploadEvent } from "../../local/event.ts";
+import { contextWith, useBucket } from "../support/bucket.ts";
+import { GARBLED, GARBLED_MESSAGE, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
+import { faults } from "../support/proxy.ts";
+import { SAVED_FORMS } from "../support/saved-forms.ts";
+
+const { s3, proxy, handler, logged, invoke, submit, resultsOf, metadataOf, remove } = await useBucket();
+
+const SOLVED = { output: SAMPLE_OUTPUT };
+const REJECTED = { report: { version: 1, code: "WRONG_NUMBER_COUNT", message: GARBLED_MESSAGE, line: 19, case: 2 } };
+const refusedAs = (code, text = "") => ({
+  report: expect.objectContaining({ code, message: expect.stringContaining(text) }),
+});
+const writes = () => proxy.requests.filter(({ operation }) => !/^(Get|Head)/.test(operation));
+
+describe("an upload", () => {
+  it("ends in exactly one result, for good over bad and bad over good", async () => {
+    expect(await submit("a.txt", SAMPLE)).toEqual(SOLVED);
+    expect(await submit("a.txt", GARBLED)).toEqual(REJECTED);
+    expect(await submit("a.txt", SAMPLE)).toEqual(SOLVED);
+  });
+
+  it.each([
+    ["output/stamped", SAMPLE],
+    ["errors/stamped.json", GARBLED],
+  ])("gives %s its ETag and upload id", async (key, body) => {
+    const etag = await s3.put("input/stamped", body, { "upload-id": "abc-123", other: "x" });
+    await invoke("stamped");
+    expect(await metadataOf(key)).toEqual({ "input-etag": etag, "upload-id": "abc-123" });
+  });
+
+  it.each([
+    "a b+c.txt",
+    "100% &=?#;'().txt",
+    "%41%2F",
+    "données/路線 🚄.txt",
+    "a/../b//c",
+    "./x",
+    "line\nbreak",
+    "full/",
+    "x.json",
+  ])("may be named %j", async (name) => {
+    expect(await submit(name, SAMPLE)).toEqual(SOLVED);
+    expect(Object.keys(await metadataOf(`output/${name}`))).toEqual(["input-etag"]);
+    expect(await submit(name, GARBLED)).toEqual(REJECTED);
+  });
+
+  it.each(SAVED_FORMS)("may be saved with %s", async (_, save) => {
+    expect(await submit("saved", save(SAMPLE))).toEqual(SOLVED);
+  });
+
+  it("is reported if it is empty", async () => {
+    expect(await submit("empty", "")).toEqual(refusedAs("EMPTY_FILE"));
+  });
+
+  it("is logged once, with its cases and bytes", async () => {
+    await submit("logged", gzipSync(SAMPLE));
+    expect(logged).toEqual([expect.objectContaining({ key: "input/logged", cases: 2, bytes: SAMPLE.length })]);
+  });
+});
+
+describe("a large output", () => {
+  const { input, output } = largeOutputFile();
+
+  it("goes up in parts, each signed with its hash", async () => {
+    expect((await submit("large", input)).output === output).toBe(true);
+    const parts = proxy.requests.filter(({ operation }) => operation === "UploadPart");
+    expect(parts.map(({ body }) => body.length)).toEqual([5 * 2 ** 20, output.length - 5 * 2 ** 20]);
+    for (const { headers, body } of parts) {
+      expect(headers["x-amz-content-sha256"]).toBe(createHash("sha256").update(body).digest("hex"));
+      expect(headers["content-length"]).toBe(`${body.length}`);
+      expect(headers.authorization).toMatch(/SignedHeaders=\S*content-length\S*x-amz-content-sha256/);
+    }
+    expect((await metadataOf("output/large"))["input-etag"]).toMatch(/^[0-9a-f]{32}-\d$/);
+  });
+
+  it("is abandoned whole if the file goes wrong at its end, and does not spoil the next", async () => {
+    expect(await submit("large", `${input}more`)).toEqual(refusedAs("TRAILING_DATA"));
+    expect(proxy.operations()).toContain("AbortMultipartUpload");
+    expect(await submit("next", SAMPLE)).toEqual(SOLVED);
+  });
+});
+
+describe("an event", () => {
+  it.each([
+    ["S3's test event", { Service: "Amazon S3", Event: "s3:TestEvent" }],
+    ["the function's own writes", uploadEvent(s3.bucket, "output/a.txt", "errors/a.txt.json", "inputs/a.txt")],
+    ["folder markers", uploadEvent(s3.bucket, "input/", "input/folder/")],
+    ["an input that has been deleted", uploadEvent(s3.bucket, "input/gone")],
+  ])("is skipped quietly for %s", async (_, event) => {
+    await Promise.all(["input/", "input/folder/"].map((key) => s3.put(key, "")));
+    await handler(event, contextWith());
+    expect([writes(), logged]).toEqual([[], []]);
+  });
+
+  it("has every record solved, even after one that fails", async () => {
+    await Promise.all([s3.put("input/1", SAMPLE), s3.put("input/2", GARBLED), s3.put("input/3", SAMPLE)]);
+    proxy.inject("GetObject", faults.status(403, "AccessDenied"), { key: /1$/ });
+    const invocation = handler(uploadEvent(s3.bucket, "input/1", "input/2", "input/3"), contextWith());
+    await expect(invocation).rejects.toThrow(`s3://${s3.bucket}/input/1: AccessDenied`);
+    expect(await Promise.all(["1", "2", "3"].map(resultsOf))).toEqual([{}, REJECTED, SOLVED]);
+    expect(logged).toHaveLength(3);
+  });
+
+  it("is answered in the bucket that it names", async () => {
+    await expect(handler(uploadEvent("another-bucket", "input/a.txt"), contextWith())).rejects.toThrow("NoSuchBucket");
+  });
+
+  it("writes nothing for an input deleted while it was being solved", async () => {
+    proxy.inject(
+      "HeadObject",
+      faults.after(() => remove("input/brief")),
+    );
+    expect(await submit("brief", SAMPLE)).toEqual({});
+  });
+});
+
+describe("a long key", () => {
+  const nameFor = (keyBytes, around) => "é".repeat(300) + "x".repeat(keyBytes - 600 - around.length);
+
+  it("fails, and says why, if its output's key would be too long", async () => {
+    await expect(submit(nameFor(1025, "output/"), SAMPLE)).rejects.toThrow(
+      /too long \(1025 bytes, where S3 allows 1024\)/,
+    );
+  });
+
+  it("is solved if only its report's key would be, and then fails if it needs one", async () => {
+    const name = nameFor(1024, "output/");
+    expect(await submit(name, SAMPLE)).toEqual(SOLVED);
+    await expect(submit(name, GARBLED)).rejects.toThrow(/too long.*line 19/);
+    expect(await resultsOf(name)).toEqual({});
+    expect(proxy.requests.filter(({ key }) => Buffer.byteLength(key) > 1024)).toEqual([]);
+  });
+});
+
+describe("the limits", () => {
+  const caseOf = (cities, connections) => `1\n${cities} ${connections}\n${`1 ${cities} 5\n`.repeat(connections)}`;
+
+  it("allow twice the statement's size at 128 MB, and name the setting for more", async () => {
+    expect(await submit("twice", caseOf(200_000, 600_000))).toEqual({ output: "2\n1 200000\n" });
+    expect(await submit("more", caseOf(200_001, 1))).toEqual(refusedAs("CASE_TOO_LARGE", "memorySize, now 128 MB"));
+  });
+
+  it("end in a report that says what to raise when time runs out, with no upload left open", async () => {
+    const remaining = () => (proxy.operations().includes("UploadPart") ? 1_000 : 900_000);
+    const { input } = largeOutputFile();
+    await submit("slow", SAMPLE);
+    expect(await submit("slow", `40${input.slice(2)}${input.slice(3)}`, { remaining })).toEqual(
+      refusedAs("OUT_OF_TIME", "timeout"),
+    );
+    expect(proxy.operations()).toContain("AbortMultipartUpload");
+  });
+
+  it("end in that report when time runs out during a stall", async () => {
+    proxy.inject("GetObject", faults.stallAfter(10));
+    expect(await submit("stalled", SAMPLE, { remaining: () => 2_100 })).toEqual(refusedAs("OUT_OF_TIME"));
+  });
+
+  it("keep the output of a duplicate event that had enough time", async () => {
+    await submit("twin", SAMPLE);
+    await invoke("twin", { remaining: () => 500 });
+    expect(await resultsOf("twin")).toEqual(SOLVED);
+  });
+});
