@@ -26,20 +26,34 @@ export async function run(args: string[]): Promise<number> {
   const workspace = new Workspace();
   const reader = new OutputReader(readChunks(output));
   let cases = 0;
-  let caseInHand: number | undefined;
+  let rejection: Verdict | undefined;
   try {
     for await (const _ of readCases(readChunks(input), workspace)) {
-      caseInHand = ++cases;
-      await judgeRoute(reader, workspace);
+      cases++;
+      // After a rejection the input is still read to its end: if it is bad, no verdict can be trusted.
+      rejection ??= await rejectionOf(judgeRoute(reader, workspace), cases);
     }
-    caseInHand = undefined;
-    await reader.end();
   } catch (error) {
-    if (error instanceof InputError) throw new Error(`the input is bad: ${error.message}`);
-    if (!(error instanceof Rejection)) throw error;
-    say(`${error.verdict}: ${atPlace({ case: caseInHand }, error.message)}`);
-    return VERDICTS[error.verdict];
+    throw error instanceof InputError ? new Error(`the input is bad: ${error.message}`) : error;
   }
-  say(`accepted: ${counted(cases, "case")}`);
-  return VERDICTS.accepted;
+  rejection ??= await rejectionOf(reader.end());
+
+  const { name, reason } = rejection ?? { name: "accepted", reason: counted(cases, "case") };
+  say(`${name}: ${reason}`);
+  return VERDICTS[name];
+}
+
+interface Verdict {
+  readonly name: keyof typeof VERDICTS;
+  readonly reason: string;
+}
+
+async function rejectionOf(judgement: Promise<void>, caseNumber?: number): Promise<Verdict | undefined> {
+  try {
+    await judgement;
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Rejection)) throw error;
+    return { name: error.verdict, reason: atPlace({ case: caseNumber }, error.message) };
+  }
 }

@@ -50,14 +50,17 @@ export class PartBuffer {
 
     const { middlewareStack } = command as PutObjectCommand;
     middlewareStack.add(
-      (next) => (args) => {
-        Object.assign((args.request as HttpRequest).headers, headers);
-        return next(args);
-      },
+      (next) =>
+        (args): ReturnType<typeof next> => {
+          Object.assign((args.request as HttpRequest).headers, headers);
+          return next(args);
+        },
       { step: "build", priority: "low" },
     );
     middlewareStack.add(
-      (next) => (args) => next({ ...args, request: { ...(args.request as HttpRequest), body: Readable.from(filled) } }),
+      (next) =>
+        (args): ReturnType<typeof next> =>
+          next({ ...args, request: { ...(args.request as HttpRequest), body: Readable.from(filled) } }),
       { step: "deserialize", priority: "low" },
     );
     return command;

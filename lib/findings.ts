@@ -21,6 +21,11 @@ export function acknowledgeFindings(hyperloop: Construct): void {
     "IAM5",
     "Users choose the files' names, so each object grant ends in a wildcard under one prefix.",
   );
+  acknowledge(
+    child("Function"),
+    "L1",
+    "The runtime is pinned to the Node major on which the memory use is measured and tested.",
+  );
   acknowledge(child("Failures"), "SQS3", "This queue is itself where failed events end up.");
   acknowledge(
     notificationsHelper,

@@ -52,7 +52,7 @@ await Promise.all([
     entryPoints: ["bin/hyperloop.ts", ...SEPARATE_COMMANDS.map((name) => `cli/${name}.ts`)],
     entryNames: "[name]",
     outdir: "dist/cli",
-    packages: "external",
+    external: ["@aws-sdk/*"],
     plugins: [separateCommands],
   }),
   bundle({

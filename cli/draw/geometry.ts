@@ -46,11 +46,16 @@ export class Shore {
   }
 }
 
-/** The point near the middle of a course that is clearest of the given ones. */
-export function clearestPoint(course: Course, taken: Point[]): Point {
-  const clearance = (point: Point): number =>
-    Math.min(40, ...taken.map(({ x, y }) => Math.hypot((x - point.x) / 1.5, y - point.y)));
-  const candidates = [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74].map(course);
+export function pointsAlong(course: Course): Point[] {
+  return Array.from({ length: 41 }, (_, index) => course(index / 40));
+}
+
+/** A place for a course's label: near its middle, off the other labels and, if it can be, off the other lines. */
+export function labelPlace(course: Course, labels: Point[], lines: Point[]): Point {
+  const gap = (point: Point, others: Point[], enough: number): number =>
+    others.reduce((least, { x, y }) => Math.min(least, Math.hypot((x - point.x) / 1.5, y - point.y)), enough);
+  const clearance = (point: Point): number => 3 * gap(point, labels, 30) + gap(point, lines, 20);
+  const candidates = [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.72, 0.2].map(course);
   return candidates.reduce((best, point) => (clearance(point) > clearance(best) ? point : best));
 }
 

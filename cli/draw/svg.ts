@@ -1,4 +1,4 @@
-import { CENTRE, type Course, clearestPoint, type Point, SHORE_RADIUS, Shore } from "./geometry.ts";
+import { CENTRE, type Course, labelPlace, type Point, pointsAlong, SHORE_RADIUS, Shore } from "./geometry.ts";
 import type { Link, Scene } from "./scene.ts";
 
 const [WIDTH, HEIGHT] = [680, 740];
@@ -11,7 +11,6 @@ const COLOURS = {
   route: "#d1341f",
   ink: "#1d2730",
 };
-const SAMPLES = Array.from({ length: 33 }, (_, index) => index / 32);
 
 type Style = Pick<Link, "kind" | "onRoute">;
 
@@ -24,7 +23,7 @@ export function renderSvg({ title, notes, cities, links }: Scene): string {
     `<title>${title}</title>`,
     `<rect width="${WIDTH}" height="${HEIGHT}" rx="12" fill="${COLOURS.sea}"/>`,
     `<circle cx="${CENTRE.x}" cy="${CENTRE.y}" r="${SHORE_RADIUS}" fill="${COLOURS.land}" stroke="${COLOURS.shore}" stroke-width="3"/>`,
-    ...links.map((link) => stroke(SAMPLES.map(shore.courseOf(link)), link)),
+    ...links.map((link) => stroke(pointsAlong(shore.courseOf(link)), link)),
     ...links.filter(({ onRoute }) => onRoute).map((link) => arrowhead(shore.courseOf(link))),
     ...labels(links, shore),
     ...cities.map((city) => cityMark(shore.pointOf(city), city, routeCities.has(city))),
@@ -49,10 +48,12 @@ function arrowhead(course: Course): string {
 
 /** The route's labels get the first choice of places, and go on top. */
 function labels(links: Link[], shore: Shore): string[] {
+  const lines = links.map((link) => pointsAlong(shore.courseOf(link)));
   const taken: Point[] = [];
   const drawn = links.toReversed().flatMap((link) => {
     if (link.label === undefined) return [];
-    const point = clearestPoint(shore.courseOf(link), taken);
+    const otherLines = lines.filter((_, index) => links[index] !== link).flat();
+    const point = labelPlace(shore.courseOf(link), taken, otherLines);
     taken.push(point);
     return [
       badge(point, link.label, {
