@@ -5,7 +5,7 @@ import { Sweeper } from "./sweeper.ts";
 
 /** Node, the SDK, the buffers and a margin. */
 const FIXED_MB = 96;
-/** The arrays of the statement's largest case take 9.5 MiB. The rest is for Node's heap, which Lambda scales too. */
+/** The arrays of the statement's largest case take 7 MiB. The rest is for Node's heap, which Lambda scales too. */
 const MB_PER_STATEMENT_CASE = 16;
 
 /** The large buffers of an invocation. A warm process hands them on, so that they never become garbage. */

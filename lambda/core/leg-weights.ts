@@ -50,8 +50,8 @@ export class LegWeights {
     }
   }
 
-  /** Weighs as many lengths as one score can count, given the distance that they have left to cover. */
-  openRound(undecided: number): void {
+  /** Weighs as many lengths as one score can count. Returns false if none fits the distance left to cover. */
+  openRound(undecided: number): boolean {
     const { waiting, weight, lengths } = this;
     // Every score is below the product of the radices, which stays exact in a double.
     let product = 1;
@@ -72,6 +72,7 @@ export class LegWeights {
     }
     // A length weighs the product of the radices after its own.
     for (let digit = 0; digit < this.count; digit++) weight[lengths[digit]] = product / weight[lengths[digit]];
+    return this.count > 0;
   }
 
   /** Takes the best route's score, and returns the distance that the round's lengths cover on that route. */

@@ -31,8 +31,7 @@ export class TieBreak {
     this.score[0] = 0;
     let undecided = distanceAt[goal];
     let someLost = false;
-    for (let round = 1; undecided > 0; round++) {
-      weights.openRound(undecided);
+    for (let round = 1; weights.openRound(undecided); round++) {
       if (this.scoreCities()) someLost = true;
       const covered = weights.closeRound(this.score[goal]);
       undecided -= covered;
