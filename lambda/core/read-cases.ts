@@ -11,17 +11,32 @@ export interface ReadOptions extends DecodeOptions {
   readonly inspector?: Inspector;
 }
 
-/** Reads a file's cases into the workspace, yielding its island for each. The source is closed on every way out. */
-export async function* readCases(
+/** Reads a file's cases into the workspace, yielding its island for each. */
+export function readCases(source: ByteSource, workspace: Workspace, options: ReadOptions = {}): AsyncGenerator<Island> {
+  return mapCases(source, workspace, options, (island) => island);
+}
+
+/**
+ * Calls `onCase` for each case, and yields what it returns, if anything: a turn of an async loop costs
+ * more than a tiny case does. The source is closed on every way out.
+ */
+export async function* mapCases<T>(
   source: ByteSource,
   workspace: Workspace,
-  options: ReadOptions = {},
-): AsyncGenerator<Island> {
+  options: ReadOptions,
+  onCase: (island: Island) => T | undefined,
+): AsyncGenerator<T> {
   const { chunks, compressed } = await decode(source, options);
   const parser = new Parser(workspace, options.inspector);
   try {
-    for (let next = await chunks.next(); !next.done; next = await chunks.next()) yield* parser.push(next.value);
-    yield* parser.end();
+    for (let atEnd = false; !atEnd; ) {
+      const next = await chunks.next();
+      atEnd = next.done === true;
+      for (const island of atEnd ? parser.end() : parser.push(next.value)) {
+        const result = onCase(island);
+        if (result !== undefined) yield result;
+      }
+    }
   } catch (error) {
     if (compressed && error instanceof InputError) await throwIfDamaged(chunks);
     throw error;

@@ -1,7 +1,7 @@
 import type { ByteSource } from "./decode.ts";
 import { InputError } from "./input-error.ts";
 import { type Format, statementFormat } from "./output.ts";
-import { type ReadOptions, readCases } from "./read-cases.ts";
+import { mapCases, type ReadOptions } from "./read-cases.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface SolveOptions extends ReadOptions {
@@ -23,11 +23,11 @@ export async function* solveFile(
   output.take();
   let caseNumber = 0;
   try {
-    for await (const _ of readCases(source, workspace, options)) {
+    yield* mapCases(source, workspace, options, () => {
       format(output, workspace.solve(), ++caseNumber);
       onSolved?.();
-      if (output.full) yield output.take();
-    }
+      return output.full ? output.take() : undefined;
+    });
   } catch (error) {
     if (error instanceof InputError && !output.empty) yield output.take();
     throw error;

@@ -54,14 +54,24 @@ export class Solver {
     const { cities, ferry } = this.island;
     this.adjacency.build(this.island);
     // A single leg beats every other route of its length, so only shorter routes matter.
-    if (!this.search.run(cities, ferry)) {
-      return { distance: ferry, cities: Int32Array.of(1, cities), legs: Uint16Array.of(ferry) };
-    }
+    if (!this.search.run(cities, ferry)) return this.ferryRoute();
     this.search.writeLegs(this.graph);
     this.tieBreak.run();
-    const start = this.traceRoute();
     const { distanceAt, goal } = this.graph.ranking;
-    return { distance: distanceAt[goal], cities: this.cities.subarray(start), legs: this.legs.subarray(start) };
+    return this.routeFrom(this.traceRoute(), distanceAt[goal]);
+  }
+
+  private ferryRoute(): RouteView {
+    const { cities, legs, island } = this;
+    const start = legs.length - 1;
+    cities[start] = 1;
+    cities[start + 1] = island.cities;
+    legs[start] = island.ferry;
+    return this.routeFrom(start, island.ferry);
+  }
+
+  private routeFrom(start: number, distance: number): RouteView {
+    return { distance, cities: this.cities.subarray(start), legs: this.legs.subarray(start) };
   }
 
   /** Walks back from the goal along any legs left, filling the route from its end. Returns where it starts. */
