@@ -64,7 +64,9 @@ export async function run(args: string[]): Promise<number> {
     files.map((file) =>
       destination(file, submitFile(file), progress).then(
         () => progress.solved(),
-        (error: unknown) => error instanceof PipeClosed || progress.failed(`${file.path}: ${messageOf(error)}`),
+        (error: unknown) => {
+          if (!(error instanceof PipeClosed)) progress.failed(`${file.path}: ${messageOf(error)}`);
+        },
       ),
     ),
   );

@@ -64,14 +64,13 @@ export class Upload {
 
   private async sendPart(abortSignal?: AbortSignal): Promise<void> {
     const { client, at } = this.object;
+    const { headers, buffer } = this.options;
     // Never aborted: an upload whose id did not arrive could not be discarded.
-    this.uploadId ??= (
-      await client.send(new CreateMultipartUploadCommand({ ...at, ...this.options.headers }))
-    ).UploadId;
+    this.uploadId ??= (await client.send(new CreateMultipartUploadCommand({ ...at, ...headers }))).UploadId;
     const PartNumber = this.parts.length + 1;
     const part = new UploadPartCommand({ ...at, UploadId: this.uploadId, PartNumber });
-    const { ETag } = await client.send(this.options.buffer.asBodyOf(part), { abortSignal });
-    this.options.buffer.clear();
+    const { ETag } = await client.send(buffer.asBodyOf(part), { abortSignal });
+    buffer.clear();
     this.parts.push({ PartNumber, ETag });
   }
 }

@@ -15,6 +15,7 @@ export class Adjacency {
 
   constructor(room: Size, region: Region) {
     this.firstArc = region.take(Int32Array, room.cities + 2);
+    // One spare arc, which `prefetch` reads for a last city that has none.
     this.neighbour = region.take(Int32Array, 2 * room.connections + 1);
     this.arcLength = region.take(Uint16Array, 2 * room.connections + 1);
   }

@@ -70,7 +70,7 @@ export class LegWeights {
       weight[length] = product;
       lengths[this.count++] = length;
     }
-    // A length weighs the product of the radices after its own.
+    // From the product of the radices up to a length's own, to that of the radices after it.
     for (let digit = 0; digit < this.count; digit++) weight[lengths[digit]] = product / weight[lengths[digit]];
     return this.count > 0;
   }

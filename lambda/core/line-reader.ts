@@ -5,7 +5,7 @@ import type { Island } from "./island.ts";
 /** Nine digits cannot wrap 32 bits. */
 const SAFE_DIGITS = 9;
 
-/** Reads the numbers on each line of a block of whole lines, and knows nothing of what they should be. */
+/** Reads the numbers on each line of a block of whole lines. It refuses nothing: that is the parser's job. */
 export class LineReader {
   /** How many lines have been read, which is the number of the last. */
   line = 0;

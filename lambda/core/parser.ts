@@ -112,8 +112,9 @@ export class Parser {
     const { limit } = this.workspace;
     this.inspector?.header({ cities, connections }, this.place);
     if (cities < 2) this.refuse("OUT_OF_RANGE", "at least two cities");
-    if (cities > limit.cities || connections > limit.connections)
+    if (cities > limit.cities || connections > limit.connections) {
       this.refuse("CASE_TOO_LARGE", describeLimit(limit), limit.advice);
+    }
     // `| 0` turns a checked double into the small integer that the hot loops are compiled for.
     this.connections = connections | 0;
     this.workspace.begin({ cities: cities | 0, connections: this.connections });
