@@ -37,8 +37,8 @@ Example:
 
 /** Runs the command line, and resolves to the exit code. */
 export async function main([name, ...args]: string[]): Promise<number> {
-  if (name === "help" || asksForHelp([name])) {
-    if (args.length > 0) return main([args[0], "--help"]);
+  if (isHelp(name)) {
+    if (args.length > 0 && !isHelp(args[0])) return main([args[0], "--help"]);
     say(HELP);
     return EXIT.ok;
   }
@@ -61,6 +61,10 @@ export async function main([name, ...args]: string[]): Promise<number> {
     warn(`hyperloop ${name}: ${messageOf(error)}${hint}`);
     return command.errorCode ?? EXIT_CODES[kind] ?? EXIT.failed;
   }
+}
+
+function isHelp(word: string): boolean {
+  return word === "help" || asksForHelp([word]);
 }
 
 function asksForHelp(args: string[]): boolean {

@@ -26,6 +26,17 @@ describe("the command", () => {
     expect(result.stderr).toMatch(/^hyperloop.*\n$/);
   });
 
+  it.each([
+    [["help"], "COMMAND"],
+    [["help", "help"], "COMMAND"],
+    [["help", "--help"], "COMMAND"],
+    [["-h", "-h"], "COMMAND"],
+    [["help", "draw"], "draw"],
+  ])("answers %j with the usage of %s", async (args, subject) => {
+    const stdout = expect.stringMatching(new RegExp(`^Usage: hyperloop ${subject} `));
+    expect(await hyperloop(args)).toEqual({ code: 0, stdout, stderr: "" });
+  });
+
   it("ends quietly on a closed pipe", async () => {
     const script = 'set -o pipefail; "$0" "$1" generate ladder --cities 40000 | "$0" "$1" solve | head -c 5';
     expect(await run("bash", ["-c", script, process.execPath, CLI])).toEqual({ code: 0, stdout: "20001", stderr: "" });
