@@ -28,8 +28,7 @@ export async function run(args: string[]): Promise<number> {
   let cases = 0;
   let rejection: Verdict | undefined;
   try {
-    for await (const _ of readCases(readChunks(input), workspace)) {
-      cases++;
+    for await (cases of readCases(readChunks(input), workspace)) {
       // After a rejection the input is still read to its end: if it is bad, no verdict can be trusted.
       rejection ??= await rejectionOf(judgeRoute(reader, workspace), cases);
     }

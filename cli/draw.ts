@@ -24,8 +24,8 @@ export async function run(args: string[]): Promise<number> {
   let cases = 0;
   let svg: string | undefined;
   // Reads on to the end, since a later fault can mean that this case was misread.
-  for await (const _ of readCases(readChunks(positionals[0]), workspace)) {
-    if (++cases === wanted) svg = renderSvg(composeScene(workspace, wanted));
+  for await (cases of readCases(readChunks(positionals[0]), workspace)) {
+    if (cases === wanted) svg = renderSvg(composeScene(workspace, wanted));
   }
   if (svg === undefined) throw new UsageError(`there is no case ${wanted}: the file has ${counted(cases, "case")}`);
   write(svg);

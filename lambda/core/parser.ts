@@ -1,5 +1,4 @@
 import { InputError, type InputErrorCode, type Place } from "./input-error.ts";
-import type { Island } from "./island.ts";
 import { describeLimit, MAX_FILE_BYTES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "./limits.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -22,7 +21,7 @@ const RECORDS = {
 
 /**
  * A push parser for UTF-8 text in chunks split anywhere. It checks each line as it reads, puts the
- * connections straight into the workspace's island, and yields the island each time a case is whole.
+ * connections straight into the workspace's island, and yields a case's number when it is whole.
  */
 export class Parser {
   /** The number of the case being read, or last read. */
@@ -42,11 +41,11 @@ export class Parser {
     this.inspector = inspector;
   }
 
-  *push(chunk: Uint8Array): Generator<Island> {
+  *push(chunk: Uint8Array): Generator<number> {
     for (const block of this.splitter.push(chunk)) yield* this.readBlock(block);
   }
 
-  *end(): Generator<Island> {
+  *end(): Generator<number> {
     for (const block of this.splitter.end()) yield* this.readBlock(block);
     if (this.expected === RECORDS.nothing) return;
 
@@ -60,9 +59,9 @@ export class Parser {
     throw new InputError("ENDS_EARLY", `${cause} the end of the file after ${progress}`, { ...this.place, line });
   }
 
-  private *readBlock(block: Uint8Array): Generator<Island> {
+  private *readBlock(block: Uint8Array): Generator<number> {
     this.reader.load(block);
-    while (this.readCase()) yield this.workspace.island;
+    while (this.readCase()) yield this.case;
   }
 
   /** Reads to the end of a case and returns true, or to the end of the block. */

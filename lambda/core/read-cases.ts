@@ -1,6 +1,5 @@
 import { type ByteSource, type DecodeOptions, decode } from "./decode.ts";
 import { InputError } from "./input-error.ts";
-import type { Island } from "./island.ts";
 import { type Inspector, Parser } from "./parser.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -11,9 +10,9 @@ export interface ReadOptions extends DecodeOptions {
   readonly inspector?: Inspector;
 }
 
-/** Reads a file's cases into the workspace, yielding its island for each. */
-export function readCases(source: ByteSource, workspace: Workspace, options: ReadOptions = {}): AsyncGenerator<Island> {
-  return mapCases(source, workspace, options, (island) => island);
+/** Reads a file's cases into the workspace, yielding the number of each while it is there. */
+export function readCases(source: ByteSource, workspace: Workspace, options: ReadOptions = {}): AsyncGenerator<number> {
+  return mapCases(source, workspace, options, (caseNumber) => caseNumber);
 }
 
 /**
@@ -24,7 +23,7 @@ export async function* mapCases<T>(
   source: ByteSource,
   workspace: Workspace,
   options: ReadOptions,
-  onCase: (island: Island) => T | undefined,
+  onCase: (caseNumber: number) => T | undefined,
 ): AsyncGenerator<T> {
   const { chunks, compressed } = await decode(source, options);
   const parser = new Parser(workspace, options.inspector);
@@ -32,8 +31,8 @@ export async function* mapCases<T>(
     for (let atEnd = false; !atEnd; ) {
       const next = await chunks.next();
       atEnd = next.done === true;
-      for (const island of atEnd ? parser.end() : parser.push(next.value)) {
-        const result = onCase(island);
+      for (const caseNumber of atEnd ? parser.end() : parser.push(next.value)) {
+        const result = onCase(caseNumber);
         if (result !== undefined) yield result;
       }
     }

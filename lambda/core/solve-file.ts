@@ -21,10 +21,9 @@ export async function* solveFile(
   const { format = statementFormat, onSolved } = options;
   const { output } = workspace;
   output.take();
-  let caseNumber = 0;
   try {
-    yield* mapCases(source, workspace, options, () => {
-      format(output, workspace.solve(), ++caseNumber);
+    yield* mapCases(source, workspace, options, (caseNumber) => {
+      format(output, workspace.solve(), caseNumber);
       onSolved?.();
       return output.full ? output.take() : undefined;
     });
