@@ -9,6 +9,11 @@ export function endsLine(byte: number): boolean {
   return byte === LF || byte === CR;
 }
 
+/** Where the next line starts, given where a line ends. CRLF is one line end. */
+export function nextLineStart(bytes: Uint8Array, lineEnd: number): number {
+  return bytes[lineEnd] === CR && lineEnd + 1 < bytes.length && bytes[lineEnd + 1] === LF ? lineEnd + 2 : lineEnd + 1;
+}
+
 export function isDigit(byte: number): boolean {
   // Unsigned, a byte below ZERO is huge: one comparison checks both ends.
   return (byte - ZERO) >>> 0 <= 9;

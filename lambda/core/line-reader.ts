@@ -1,4 +1,4 @@
-import { CR, CTRL_Z, endsLine, isDigit, LF, SPACE, TAB, ZERO } from "./ascii.ts";
+import { CTRL_Z, endsLine, isDigit, nextLineStart, SPACE, TAB, ZERO } from "./ascii.ts";
 import { quote } from "./input-error.ts";
 import type { Island } from "./island.ts";
 
@@ -102,8 +102,7 @@ export class LineReader {
   }
 
   private passLineEnd(at: number): void {
-    const { block } = this;
-    this.position = block[at] === CR && at + 1 < block.length && block[at + 1] === LF ? at + 2 : at + 1;
+    this.position = nextLineStart(this.block, at);
     this.line++;
   }
 }

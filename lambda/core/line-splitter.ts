@@ -1,4 +1,4 @@
-import { CR, endsLine, LF } from "./ascii.ts";
+import { CR, endsLine, LF, nextLineStart } from "./ascii.ts";
 import { MAX_LINE_BYTES } from "./limits.ts";
 
 /**
@@ -23,7 +23,7 @@ export class LineSplitter {
       while (!endsLine(chunk[start])) start++;
       this.hold(chunk.subarray(0, start));
       yield this.release();
-      start += chunk[start] === CR && start + 1 < end && chunk[start + 1] === LF ? 2 : 1;
+      start = nextLineStart(chunk, start);
     }
     // A plain view even of a Buffer, so that the hot loop sees one kind of array.
     if (end > start) yield new Uint8Array(chunk.buffer, chunk.byteOffset + start, end - start);
