@@ -9,12 +9,13 @@ export async function measureMemory(rig: Rig, inputs: Map<string, string>): Prom
   const all = [...inputs.values()];
   const [random, ladder] = [inputs.get("random") as string, inputs.get("ladder") as string];
   const twice = { cases: 1, cities: 2 * STATEMENT.cities, connections: 2 * STATEMENT.connections };
+  const tenLadders = repeated(rig, ladder, 10);
   const tiny = generated(rig, "random", { cities: 3, cases: STATEMENT.cases });
   const scenarios: [string, string[]][] = [
     ["20 warm calls in a row, over all families", Array.from({ length: 20 }, (_, call) => all[call % all.length])],
-    ["ten times the ladder file", [repeated(rig, ladder, 10)]],
+    ["ten times the ladder file", [tenLadders]],
     ["a file of just under 1 GiB", [repeated(rig, random, Math.floor(MAX_FILE_BYTES / statSync(random).size))]],
-    ["gzip of ten times the ladder file", [gzipped(rig, repeated(rig, ladder, 10))]],
+    ["gzip of ten times the ladder file", [gzipped(rig, tenLadders)]],
     ["three million cases of three cities", [repeated(rig, tiny, 5_000)]],
     ["a full-size file, then a case twice the statement's size", [random, generated(rig, "tight", twice)]],
   ];

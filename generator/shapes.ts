@@ -8,7 +8,7 @@ const LONGEST_ROUTE = MAX_LENGTH - 1;
 /** The most distinct lengths that fit that route: 1 + ... + 315 = 49,770. */
 const MOST_LENGTHS = 315;
 
-/** Links between random cities. Cities 1 and n hang on long ferries, so that the search meets n late. */
+/** Links between random cities. City n hangs on long ferries, so that the search meets it late. */
 export function scatter(sketch: Sketch, longest: number): void {
   const { cities, random } = sketch;
   for (let city = 1; city < cities - 1; city++) sketch.link(city, city + 1, random.between(1, longest));

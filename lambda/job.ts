@@ -108,8 +108,6 @@ export class Job {
       if (error instanceof InputError) return { ...progress, refusal: error };
       if (deadline.signal.aborted) return { ...progress, refusal: outOfTime(progress) };
       throw error;
-    } finally {
-      download.close();
     }
   }
 

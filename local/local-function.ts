@@ -68,9 +68,9 @@ export class LocalFunction implements AsyncDisposable {
   }
 
   /** Invocations take turns, as they do in one Lambda environment. */
-  invoke(event: unknown, timeoutMs = 900_000): Promise<Invocation> {
+  invoke(event: unknown): Promise<Invocation> {
     const invocation = this.queue.then(() => {
-      this.child.send({ event, timeoutMs } satisfies Request);
+      this.child.send({ event } satisfies Request);
       return this.reply();
     });
     this.queue = invocation;

@@ -4,7 +4,6 @@ import { peakMiB } from "./peak-memory.ts";
 
 export interface Request {
   readonly event: unknown;
-  readonly timeoutMs: number;
 }
 
 export interface Invocation {
@@ -18,6 +17,8 @@ export interface Invocation {
   readonly peakMiB: number;
 }
 
+const TIMEOUT_MS = 900_000;
+
 const { handler } = require(join(__dirname, "index.js"));
 
 function measure(started: number, cpuBefore?: NodeJS.CpuUsage): Invocation {
@@ -25,8 +26,8 @@ function measure(started: number, cpuBefore?: NodeJS.CpuUsage): Invocation {
   return { wallMs: 1000 * (process.uptime() - started), cpuMs: (user + system) / 1000, peakMiB: peakMiB() };
 }
 
-process.on("message", async ({ event, timeoutMs }: Request) => {
-  const deadline = Date.now() + timeoutMs;
+process.on("message", async ({ event }: Request) => {
+  const deadline = Date.now() + TIMEOUT_MS;
   const context = {
     awsRequestId: `local-${deadline}`,
     memoryLimitInMB: process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE,

@@ -7,9 +7,9 @@ import { uploadEvent } from "../../local/event.ts";
 import { LocalS3, localClientConfig } from "../../local/s3-server.ts";
 import { startProxy } from "./proxy.ts";
 
-export const contextWith = ({ remaining = () => 900_000, memory = 128 } = {}) => ({
+export const contextWith = ({ remaining = () => 900_000 } = {}) => ({
   awsRequestId: "test",
-  memoryLimitInMB: `${memory}`,
+  memoryLimitInMB: "128",
   getRemainingTimeInMillis: remaining,
 });
 

@@ -18,9 +18,9 @@ export function toText(graphs) {
 }
 
 /** Separate routes from 1 to n with the given legs, beside the ferry. */
-export function parallelRoutes(routes, ferry = 50_000) {
+export function parallelRoutes(routes) {
   const cities = 2 + routes.reduce((sum, legs) => sum + legs.length - 1, 0);
-  const connections = [[1, cities, ferry]];
+  const connections = [[1, cities, 50_000]];
   let last = 1;
   for (const legs of routes) {
     for (const [index, leg] of legs.entries()) {
