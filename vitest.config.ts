@@ -1,9 +1,12 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { loopbackEnvironment } from "./local/environment.ts";
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    // Many tests wait on a child process or a socket, so more workers than cores still pay.
+    maxWorkers: availableParallelism() + 1,
     env: loopbackEnvironment(),
     // Node runs the source as it is. Vite's runner turns each import into a getter, which slows the hot loops tenfold.
     experimental: { viteModuleRunner: false, nodeLoader: false },

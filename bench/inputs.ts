@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type FamilyName, generate, type Recipe } from "../generator/families.ts";
-import { MAX_LENGTH, STATEMENT } from "../lambda/core/limits.ts";
+import { MAX_LENGTH, STATEMENT } from "../lambda/core/model/limits.ts";
 import type { Rig } from "./rig.ts";
 
 /** Generates a file, and has its answer checked. */

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { MAX_FILE_BYTES, STATEMENT } from "../lambda/core/limits.ts";
+import { MAX_FILE_BYTES, STATEMENT } from "../lambda/core/model/limits.ts";
 import { generated, gzipped, repeated } from "./inputs.ts";
 import type { Rig } from "./rig.ts";
 import { printTable, sum } from "./table.ts";

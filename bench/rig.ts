@@ -3,7 +3,7 @@ import { closeSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSyn
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { buildSync } from "esbuild";
-import { DEFAULT_PREFIXES, keysFor } from "../lambda/layout.ts";
+import { DEFAULT_PREFIXES, keysFor } from "../lambda/bucket/layout.ts";
 import { uploadEvent } from "../local/event.ts";
 import { LocalFunction } from "../local/local-function.ts";
 import type { Invocation } from "../local/runtime.ts";

@@ -1,5 +1,5 @@
 import type { FamilyName } from "../generator/families.ts";
-import { STATEMENT } from "../lambda/core/limits.ts";
+import { STATEMENT } from "../lambda/core/model/limits.ts";
 import { generated, inRouteOrder, repeated } from "./inputs.ts";
 import type { Rig } from "./rig.ts";
 import { median, printTable } from "./table.ts";

@@ -1,6 +1,6 @@
-import { atPlace, InputError } from "../lambda/core/input-error.ts";
-import { readCases } from "../lambda/core/read-cases.ts";
-import { Workspace } from "../lambda/core/workspace.ts";
+import { atPlace, InputError } from "../lambda/core/model/input-error.ts";
+import { readCases } from "../lambda/core/read/read-cases.ts";
+import { Solver } from "../lambda/core/solve/solver.ts";
 import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
 import { Rejection, VERDICTS } from "./check/verdicts.ts";
@@ -23,14 +23,14 @@ export async function run(args: string[]): Promise<number> {
   const [input, output] = parse(args, {}, { required: ["INPUT", "OUTPUT"], most: 3 }).positionals;
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
 
-  const workspace = new Workspace();
+  const solver = new Solver();
   const reader = new OutputReader(readChunks(output));
   let cases = 0;
   let rejection: Verdict | undefined;
   try {
-    for await (cases of readCases(readChunks(input), workspace)) {
+    for await (cases of readCases(readChunks(input), solver)) {
       // After a rejection the input is still read to its end: if it is bad, no verdict can be trusted.
-      rejection ??= await rejectionOf(judgeRoute(reader, workspace), cases);
+      rejection ??= await rejectionOf(judgeRoute(reader, solver), cases);
     }
   } catch (error) {
     throw error instanceof InputError ? new Error(`the input is bad: ${error.message}`) : error;

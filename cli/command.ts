@@ -1,5 +1,5 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
-import { quote } from "../lambda/core/input-error.ts";
+import { quote } from "../lambda/core/model/input-error.ts";
 
 export const EXIT = { ok: 0, refused: 1, usage: 2, failed: 3 } as const;
 

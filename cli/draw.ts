@@ -1,5 +1,5 @@
-import { readCases } from "../lambda/core/read-cases.ts";
-import { Workspace } from "../lambda/core/workspace.ts";
+import { readCases } from "../lambda/core/read/read-cases.ts";
+import { Solver } from "../lambda/core/solve/solver.ts";
 import { counted, EXIT, parse, UsageError, wholeNumber } from "./command.ts";
 import { composeScene } from "./draw/scene.ts";
 import { renderSvg } from "./draw/svg.ts";
@@ -20,12 +20,12 @@ export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { case: { type: "string" } }, { required: ["FILE"], most: 1 });
   const wanted = wholeNumber("case", values.case, [1, 1e9]) ?? 1;
 
-  const workspace = new Workspace();
+  const solver = new Solver();
   let cases = 0;
   let svg: string | undefined;
   // Reads on to the end, since a later fault can mean that this case was misread.
-  for await (cases of readCases(readChunks(positionals[0]), workspace)) {
-    if (cases === wanted) svg = renderSvg(composeScene(workspace, wanted));
+  for await (cases of readCases(readChunks(positionals[0]), solver)) {
+    if (cases === wanted) svg = renderSvg(composeScene(solver, wanted));
   }
   if (svg === undefined) throw new UsageError(`there is no case ${wanted}: the file has ${counted(cases, "case")}`);
   write(svg);

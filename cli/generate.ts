@@ -1,6 +1,6 @@
 import { FAMILIES, type FamilyName, generate } from "../generator/families.ts";
-import { quote } from "../lambda/core/input-error.ts";
-import { STATEMENT } from "../lambda/core/limits.ts";
+import { quote } from "../lambda/core/model/input-error.ts";
+import { STATEMENT } from "../lambda/core/model/limits.ts";
 import { EXIT, parse, UsageError, wholeNumber } from "./command.ts";
 import { write } from "./io.ts";
 

@@ -1,4 +1,4 @@
-import { quote } from "../lambda/core/input-error.ts";
+import { quote } from "../lambda/core/model/input-error.ts";
 import { type Command, EXIT, messageOf } from "./command.ts";
 import { say, warn } from "./io.ts";
 import * as solve from "./solve.ts";

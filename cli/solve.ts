@@ -1,7 +1,6 @@
+import { FileSolver } from "../lambda/core/file-solver.ts";
 import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
-import { solveFile } from "../lambda/core/solve-file.ts";
-import { Workspace } from "../lambda/core/workspace.ts";
-import { Sweeper } from "../lambda/sweeper.ts";
+import { Sweeper } from "../lambda/core/sweeper.ts";
 import { EXIT, parse } from "./command.ts";
 import { readChunks, write } from "./io.ts";
 
@@ -19,7 +18,7 @@ Example:
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { json: { type: "boolean" } }, { most: 1 });
   const sweeper = new Sweeper();
-  const pieces = solveFile(readChunks(positionals[0] ?? "-"), new Workspace(), {
+  const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
     onChunk: (chunk) => sweeper.pass(chunk),
   });

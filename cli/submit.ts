@@ -1,4 +1,4 @@
-import { type Prefixes, resolvePrefixes } from "../lambda/layout.ts";
+import { type Prefixes, resolvePrefixes } from "../lambda/bucket/layout.ts";
 import { EXIT, messageOf, parse, UsageError, wholeNumber } from "./command.ts";
 import { PipeClosed } from "./io.ts";
 import { connect } from "./submit/connect.ts";

@@ -1,8 +1,8 @@
-import { atPlace, type Place } from "../lambda/core/input-error.ts";
-import { type Size, STATEMENT } from "../lambda/core/limits.ts";
-import type { Inspector } from "../lambda/core/parser.ts";
-import { readCases } from "../lambda/core/read-cases.ts";
-import { Workspace } from "../lambda/core/workspace.ts";
+import { atPlace, type Place } from "../lambda/core/model/input-error.ts";
+import { type Size, STATEMENT } from "../lambda/core/model/limits.ts";
+import type { Inspector } from "../lambda/core/read/parser.ts";
+import { readCases } from "../lambda/core/read/read-cases.ts";
+import { Solver } from "../lambda/core/solve/solver.ts";
 import { counted, EXIT, parse } from "./command.ts";
 import { readChunks, say, warn } from "./io.ts";
 
@@ -19,7 +19,7 @@ export async function run(args: string[]): Promise<number> {
   const { positionals } = parse(args, {}, { required: ["FILE"], most: 1 });
   const rules = new StatementRules();
   try {
-    for await (const _ of readCases(readChunks(positionals[0]), new Workspace(), { inspector: rules })) rules.endCase();
+    for await (const _ of readCases(readChunks(positionals[0]), new Solver(), { inspector: rules })) rules.endCase();
   } catch (error) {
     if (!(error instanceof Violation)) throw error;
     warn(`hyperloop validate: ${error.message}`);

@@ -1,4 +1,4 @@
-import { STATEMENT } from "../lambda/core/limits.ts";
+import { STATEMENT } from "../lambda/core/model/limits.ts";
 import { Random } from "./random.ts";
 import { grid, knockout, ladder, photoFinish, road, scatter, staircase } from "./shapes.ts";
 import { Sketch } from "./sketch.ts";

@@ -1,4 +1,4 @@
-import { MAX_LENGTH } from "../lambda/core/limits.ts";
+import { MAX_LENGTH } from "../lambda/core/model/limits.ts";
 import { range } from "./random.ts";
 import type { Sketch } from "./sketch.ts";
 

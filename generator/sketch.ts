@@ -1,4 +1,4 @@
-import { MAX_LENGTH, type Size } from "../lambda/core/limits.ts";
+import { MAX_LENGTH, type Size } from "../lambda/core/model/limits.ts";
 import { type Random, range } from "./random.ts";
 
 /**

@@ -1,12 +1,12 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context, S3Event } from "aws-lambda";
+import { DEFAULT_MEMORY_MB, keysFor, type Prefixes } from "./bucket/layout.ts";
+import { objectsOf } from "./bucket/objects.ts";
 import { Deadline } from "./deadline.ts";
 import { filesOf } from "./events.ts";
 import { Job } from "./job.ts";
-import { DEFAULT_MEMORY_MB, keysFor, type Prefixes } from "./layout.ts";
-import { objectsOf } from "./s3.ts";
-import { Scratch } from "./scratch.ts";
 import type { FileFacts, Telemetry } from "./telemetry.ts";
+import { WarmMemory } from "./warm-memory.ts";
 
 export type Handler = (event: Partial<S3Event>, context: Context) => Promise<void>;
 
@@ -18,10 +18,10 @@ export interface HandlerOptions {
 
 /** A handler that gives every file of an event its turn, and then throws if any of them failed. */
 export function createHandler({ client, prefixes, telemetry }: HandlerOptions): Handler {
-  const idle: Scratch[] = [];
+  const idle: WarmMemory[] = [];
 
   return async (event, context) => {
-    const scratch = idle.pop() ?? new Scratch(Number(context.memoryLimitInMB) || DEFAULT_MEMORY_MB);
+    const memory = idle.pop() ?? new WarmMemory(Number(context.memoryLimitInMB) || DEFAULT_MEMORY_MB);
     const deadline = new Deadline(context);
     const failures: string[] = [];
     try {
@@ -35,7 +35,7 @@ export function createHandler({ client, prefixes, telemetry }: HandlerOptions): 
           durationMs: Date.now() - started,
         });
         try {
-          const outcome = await new Job(objectsOf(client, bucket, keys), scratch, deadline).run();
+          const outcome = await new Job(objectsOf(client, bucket, keys), memory, deadline).run();
           if (outcome) telemetry.finished(facts(), outcome);
         } catch (error) {
           telemetry.failed(facts(), error);
@@ -44,7 +44,7 @@ export function createHandler({ client, prefixes, telemetry }: HandlerOptions): 
       }
     } finally {
       deadline.cancel();
-      idle.push(scratch);
+      idle.push(memory);
     }
     if (failures.length > 0) throw new Error(failures.join("; "));
   };

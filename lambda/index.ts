@@ -1,6 +1,6 @@
+import { createClient } from "./bucket/client.ts";
+import { prefixesFromEnvironment } from "./bucket/layout.ts";
 import { createHandler, type Handler } from "./handler.ts";
-import { prefixesFromEnvironment } from "./layout.ts";
-import { createClient } from "./s3.ts";
 import { CloudWatchTelemetry } from "./telemetry.ts";
 
 export const handler: Handler = createHandler({

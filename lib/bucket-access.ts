@@ -1,6 +1,6 @@
 import { Grant, type IGrantable } from "aws-cdk-lib/aws-iam";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
-import type { Prefixes } from "../lambda/layout.ts";
+import type { Prefixes } from "../lambda/bucket/layout.ts";
 
 /** Grants the requests that the handler makes, and no others. The CDK's own grants are far broader. */
 export function grantBucketAccess(grantee: IGrantable, bucket: IBucket, { input, output, errors }: Prefixes): void {

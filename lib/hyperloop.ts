@@ -11,7 +11,7 @@ import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { DEFAULT_MEMORY_MB, type Prefixes, prefixesToEnvironment, resolvePrefixes } from "../lambda/layout.ts";
+import { DEFAULT_MEMORY_MB, type Prefixes, prefixesToEnvironment, resolvePrefixes } from "../lambda/bucket/layout.ts";
 import { grantBucketAccess } from "./bucket-access.ts";
 import { acknowledgeFindings } from "./findings.ts";
 

@@ -4,7 +4,7 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { DEFAULT_MEMORY_MB } from "../lambda/layout.ts";
+import { DEFAULT_MEMORY_MB } from "../lambda/bucket/layout.ts";
 import { childEnvironment } from "./environment.ts";
 import type { Invocation, Request } from "./runtime.ts";
 import type { Endpoint } from "./s3-server.ts";

@@ -7,7 +7,8 @@ import { CreateBucketCommand, GetObjectCommand, type S3Client, type S3ClientConf
 import { Upload } from "@aws-sdk/lib-storage";
 import { buildApp } from "fauxqs";
 import { generate } from "selfsigned";
-import { createClient, unlessMissing } from "../lambda/s3.ts";
+import { createClient } from "../lambda/bucket/client.ts";
+import { unlessMissing } from "../lambda/bucket/objects.ts";
 
 const LOOPBACK = "127.0.0.1";
 

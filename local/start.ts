@@ -3,7 +3,7 @@ import { createReadStream } from "node:fs";
 import { join, resolve } from "node:path";
 import { EXIT, messageOf } from "../cli/command.ts";
 import { PipeClosed, unreadable, warn, write } from "../cli/io.ts";
-import { DEFAULT_PREFIXES, keysFor } from "../lambda/layout.ts";
+import { DEFAULT_PREFIXES, keysFor } from "../lambda/bucket/layout.ts";
 import { uploadEvent } from "./event.ts";
 import { LocalFunction } from "./local-function.ts";
 import { LocalS3 } from "./s3-server.ts";

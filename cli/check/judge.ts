@@ -1,13 +1,13 @@
-import type { Island } from "../../lambda/core/island.ts";
-import type { Workspace } from "../../lambda/core/workspace.ts";
+import type { Island } from "../../lambda/core/model/island.ts";
+import type { Solver } from "../../lambda/core/solve/solver.ts";
 import type { OutputReader } from "./output-reader.ts";
 import { Rejection } from "./verdicts.ts";
 
-/** Reads the route for the workspace's case, and throws a Rejection unless it is optimal. */
-export async function judgeRoute(reader: OutputReader, workspace: Workspace): Promise<void> {
-  const route = await readRoute(reader, workspace.island.cities);
-  const legs = legsOf(route, workspace.island);
-  const best = workspace.solve();
+/** Reads the route for the solver's case, and throws a Rejection unless it is optimal. */
+export async function judgeRoute(reader: OutputReader, solver: Solver): Promise<void> {
+  const route = await readRoute(reader, solver.island.cities);
+  const legs = legsOf(route, solver.island);
+  const best = solver.solve();
 
   const distance = legs.reduce((sum, leg) => sum + leg, 0);
   if (distance > best.distance)

@@ -1,5 +1,5 @@
-import { type ByteSource, decode } from "../../lambda/core/decode.ts";
-import { InputError, quote } from "../../lambda/core/input-error.ts";
+import { InputError, quote } from "../../lambda/core/model/input-error.ts";
+import { type ByteSource, decode } from "../../lambda/core/read/decode.ts";
 import { messageOf } from "../command.ts";
 import { codeOf } from "../io.ts";
 import { Rejection } from "./verdicts.ts";

@@ -1,6 +1,6 @@
-import type { Island } from "../../lambda/core/island.ts";
-import type { RouteView } from "../../lambda/core/solver.ts";
-import type { Workspace } from "../../lambda/core/workspace.ts";
+import type { Island } from "../../lambda/core/model/island.ts";
+import type { Solver } from "../../lambda/core/solve/solver.ts";
+import type { RouteView } from "../../lambda/core/solve/trace.ts";
 import { counted } from "../command.ts";
 
 // The most of each that stays readable.
@@ -28,12 +28,12 @@ export interface Scene {
   readonly links: Link[];
 }
 
-/** Solves the workspace's case, and picks as much of it as can be read. */
-export function composeScene(workspace: Workspace, caseNumber: number): Scene {
-  const { cities, connections } = workspace.island;
+/** Solves the solver's case, and picks as much of it as can be read. */
+export function composeScene(solver: Solver, caseNumber: number): Scene {
+  const { cities, connections } = solver.island;
   const small = cities <= MOST_CITIES;
-  const others = small ? shortestLinks(workspace.island) : new Map<string, Link>();
-  const route = workspace.solve();
+  const others = small ? shortestLinks(solver.island) : new Map<string, Link>();
+  const route = solver.solve();
   const legs = routeLinks(route, cities, small ? Infinity : MOST_LEGS_OF_LARGE_CASE);
   for (const leg of legs) others.delete(pairOf(leg.from, leg.to));
 

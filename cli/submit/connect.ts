@@ -1,5 +1,6 @@
 import { HeadBucketCommand, type S3Client } from "@aws-sdk/client-s3";
-import { createClient, isNamed, statusOf } from "../../lambda/s3.ts";
+import { createClient } from "../../lambda/bucket/client.ts";
+import { isNamed, statusOf } from "../../lambda/bucket/failure.ts";
 import { messageOf } from "../command.ts";
 import { codeOf } from "../io.ts";
 

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { S3Client } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
 import pLimit, { type LimitFunction } from "p-limit";
-import { Download } from "../../lambda/download.ts";
+import { Download } from "../../lambda/bucket/download.ts";
 import {
   describeLongKey,
   keyFits,
@@ -16,9 +16,9 @@ import {
   stampOfInput,
   stampOfResult,
   UPLOAD_ID,
-} from "../../lambda/layout.ts";
-import type { Report } from "../../lambda/report.ts";
-import { type FileObjects, head, holds, objectsOf, type S3Object } from "../../lambda/s3.ts";
+} from "../../lambda/bucket/layout.ts";
+import { type FileObjects, head, holds, objectsOf, type S3Object } from "../../lambda/bucket/objects.ts";
+import type { Report } from "../../lambda/bucket/report.ts";
 import type { LocalFile } from "./files.ts";
 
 const REPLACED = "another upload replaced it in the bucket before its result was fetched";

@@ -1,10 +1,9 @@
-import { InputError } from "./input-error.ts";
-import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./limits.ts";
-import { solveFile } from "./solve-file.ts";
-import { Solver } from "./solver.ts";
-import { Workspace } from "./workspace.ts";
+import { FileSolver } from "./file-solver.ts";
+import { InputError } from "./model/input-error.ts";
+import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./model/limits.ts";
+import { Solver } from "./solve/solver.ts";
 
-export { InputError, type InputErrorCode } from "./input-error.ts";
+export { InputError, type InputErrorCode } from "./model/input-error.ts";
 
 /** One case: cities 1 to `cities`, and the connections between them. */
 export interface Case {
@@ -28,7 +27,7 @@ type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
  * @example await pipeline(createReadStream("in.txt"), solveStream, createWriteStream("out.txt"));
  */
 export async function* solveStream(source: Source): AsyncGenerator<Uint8Array> {
-  for await (const piece of solveFile(toBytes(source), new Workspace())) yield Buffer.from(piece);
+  for await (const piece of new FileSolver().solve(toBytes(source))) yield Buffer.from(piece);
 }
 
 async function* toBytes(source: Source): AsyncGenerator<Uint8Array> {
@@ -52,9 +51,9 @@ export function solveCase({ cities, connections }: Case): Route {
     );
   }
 
-  const solver = new Solver(size);
+  const solver = new Solver();
+  solver.begin(size);
   const { island } = solver;
-  island.reset(cities);
   for (const [from, to, length] of connections) {
     if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
       const expected = `whole cities from 1 to ${cities} and a whole length from 1 to ${MAX_LENGTH}`;

@@ -1,6 +1,6 @@
-import { ZERO } from "./ascii.ts";
-import { MAX_LENGTH } from "./limits.ts";
-import type { RouteView } from "./solver.ts";
+import { MAX_LENGTH } from "./model/limits.ts";
+import { ZERO } from "./read/ascii.ts";
+import type { RouteView } from "./solve/trace.ts";
 
 const PIECE_BYTES = 2 ** 16;
 /** A route has at most 50,000 legs, and a leg's city and length take under 20 bytes in either format. */

@@ -1,0 +1,61 @@
+import {
+  DeleteObjectCommand,
+  HeadObjectCommand,
+  type HeadObjectCommandOutput,
+  type S3Client,
+} from "@aws-sdk/client-s3";
+import { isNamed } from "./failure.ts";
+import { type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stampOfResult } from "./layout.ts";
+
+/** One object, and the client that reaches it. */
+export interface S3Object {
+  readonly client: S3Client;
+  readonly at: { readonly Bucket: string; readonly Key: string };
+}
+
+export type FileObjects = Readonly<Record<keyof Keys, S3Object>>;
+
+export function objectsOf(client: S3Client, bucket: string, keys: Keys): FileObjects {
+  const at = (Key: string): S3Object => ({ client, at: { Bucket: bucket, Key } });
+  return { input: at(keys.input), output: at(keys.output), report: at(keys.report) };
+}
+
+/** Resolves to undefined where the request finds no such key. */
+export async function unlessMissing<T>(request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (isNamed(error, "NoSuchKey", "NotFound")) return undefined;
+    throw error;
+  }
+}
+
+/** There is no object under a key that is too long, and S3 would refuse to look. */
+export async function head({ client, at }: S3Object): Promise<HeadObjectCommandOutput | undefined> {
+  return keyFits(at.Key) ? unlessMissing(client.send(new HeadObjectCommand(at))) : undefined;
+}
+
+/** Whether an input exists and is the given upload. */
+export async function isUpload(input: S3Object, stamp: Stamp): Promise<boolean> {
+  const headers = await head(input);
+  return headers !== undefined && sameStamp(stampOfInput(headers), stamp);
+}
+
+/** Whether a result exists and belongs to the given upload. */
+export async function holds(result: S3Object, stamp: Stamp): Promise<boolean> {
+  const headers = await head(result);
+  return headers !== undefined && sameStamp(stampOfResult(headers), stamp);
+}
+
+/**
+ * Deletes an object only if it has a stamp, and so is ours. Where there is none it sends no delete, which
+ * would leave a marker in a versioned bucket.
+ */
+export async function removeIfOurs(object: S3Object): Promise<void> {
+  const headers = await head(object);
+  if (!headers || stampOfResult(headers).etag === "") return;
+  await object.client.send(new DeleteObjectCommand({ ...object.at, IfMatch: headers.ETag })).catch((error: unknown) => {
+    // What was seen has been replaced or deleted since.
+    if (!isNamed(error, "PreconditionFailed", "NoSuchKey")) throw error;
+  });
+}

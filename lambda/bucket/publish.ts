@@ -1,0 +1,56 @@
+import { PutObjectCommand } from "@aws-sdk/client-s3";
+import { contentMd5 } from "./checksum.ts";
+import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
+import { type FileObjects, holds, isUpload, removeIfOurs } from "./objects.ts";
+import { type Refusal, reportOf } from "./report.ts";
+import type { Upload } from "./upload.ts";
+
+/** What solving an upload gave: an output that only lacks its commit, unless there is a refusal. */
+export interface Result {
+  readonly stamp: Stamp;
+  readonly output: Upload;
+  readonly refusal?: Refusal;
+}
+
+/**
+ * Leaves an input with exactly one result, and resolves to it. Where it resolves to undefined, the caller
+ * must start over from whatever the input's key holds by then.
+ *
+ * Publishers for one key may overlap, in any order. Whichever writes last has seen that what it left is right.
+ */
+export async function publish(file: FileObjects, result: Result): Promise<Result | undefined> {
+  const { stamp } = result;
+
+  // 1. The input must still be the upload that was solved.
+  if (!(await isUpload(file.input, stamp))) return undefined;
+
+  // 2. Write one result, and delete the other.
+  const written = await write(file, result);
+  const [kept, other] = written.refusal ? [file.report, file.output] : [file.output, file.report];
+  await removeIfOurs(other);
+
+  // 3. Confirm that the result and the input both still stand.
+  return (await holds(kept, stamp)) && (await isUpload(file.input, stamp)) ? written : undefined;
+}
+
+async function write(file: FileObjects, result: Result): Promise<Result> {
+  const { stamp, output, refusal } = result;
+  // Running out of time is no reason to replace what a duplicate event has solved.
+  if (refusal?.code === "OUT_OF_TIME" && (await holds(file.output, stamp))) return { stamp, output };
+  await (refusal ? writeReport(file, refusal, stamp) : output.commit());
+  return result;
+}
+
+async function writeReport(
+  { output, report: { client, at } }: FileObjects,
+  refusal: Refusal,
+  stamp: Stamp,
+): Promise<void> {
+  if (!keyFits(at.Key)) {
+    await removeIfOurs(output);
+    throw new Error(`cannot write the report: ${describeLongKey(at.Key)}. The report: ${refusal.message}`);
+  }
+  const Body = Buffer.from(`${JSON.stringify(reportOf(refusal), null, 2)}\n`);
+  const headers = { ContentType: "application/json", ContentMD5: contentMd5([Body]), Metadata: resultMetadata(stamp) };
+  await client.send(new PutObjectCommand({ ...at, ...headers, Body }));
+}

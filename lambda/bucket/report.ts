@@ -1,0 +1,18 @@
+import type { InputErrorCode } from "../core/model/input-error.ts";
+
+/** Why a file has no output. */
+export interface Refusal {
+  readonly code: InputErrorCode | "OUT_OF_TIME";
+  readonly message: string;
+  readonly line?: number;
+  readonly case?: number;
+}
+
+/** What `errors/NAME.json` holds. Within a version, fields and codes are only ever added. */
+export interface Report extends Refusal {
+  readonly version: 1;
+}
+
+export function reportOf(refusal: Refusal): Report {
+  return { version: 1, code: refusal.code, message: refusal.message, line: refusal.line, case: refusal.case };
+}

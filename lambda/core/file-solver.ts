@@ -1,0 +1,42 @@
+import { InputError } from "./model/input-error.ts";
+import type { CaseLimit } from "./model/limits.ts";
+import { type Format, Output, statementFormat } from "./output.ts";
+import type { ByteSource } from "./read/decode.ts";
+import { mapCases, type ReadOptions } from "./read/read-cases.ts";
+import { Solver } from "./solve/solver.ts";
+
+export interface SolveOptions extends ReadOptions {
+  readonly format?: Format;
+  readonly onSolved?: () => void;
+}
+
+/** Bytes in, bytes out: a solver and an output buffer, reused for one file after another. */
+export class FileSolver {
+  private readonly solver: Solver;
+  private readonly output = new Output();
+
+  constructor(limit?: CaseLimit) {
+    this.solver = new Solver(limit);
+  }
+
+  /**
+   * Each piece is valid until the next is asked for. A bad file gives the routes of the cases before its
+   * fault, and then throws.
+   */
+  async *solve(source: ByteSource, options: SolveOptions = {}): AsyncGenerator<Uint8Array> {
+    const { solver, output } = this;
+    const { format = statementFormat, onSolved } = options;
+    output.take();
+    try {
+      yield* mapCases(source, solver, options, (caseNumber) => {
+        format(output, solver.solve(), caseNumber);
+        onSolved?.();
+        return output.full ? output.take() : undefined;
+      });
+    } catch (error) {
+      if (error instanceof InputError && !output.empty) yield output.take();
+      throw error;
+    }
+    if (!output.empty) yield output.take();
+  }
+}

@@ -1,0 +1,63 @@
+import { InputError, type Place } from "./input-error.ts";
+import { type CaseLimit, MAX_LENGTH, type Size } from "./limits.ts";
+import type { Region } from "./region.ts";
+
+const NO_FERRY = MAX_LENGTH + 1;
+
+/** Where a reader puts each case. */
+export interface CaseSink {
+  readonly limit: CaseLimit;
+  /** The case being read, or last read. */
+  readonly island: Island;
+  /** Empties the island, with room for a case that is within the limit. */
+  begin(size: Size): void;
+}
+
+/** One case, as parallel arrays: connection i joins `from[i]` and `to[i]` and is `length[i]` long. */
+export class Island implements Size {
+  cities = 0;
+  connections = 0;
+  /** The length of the shortest direct connection between cities 1 and n. */
+  ferry = NO_FERRY;
+
+  readonly room: Size;
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  readonly length: Uint16Array;
+
+  constructor(room: Size, region: Region) {
+    this.room = room;
+    this.from = region.take(Int32Array, room.connections);
+    this.to = region.take(Int32Array, room.connections);
+    this.length = region.take(Uint16Array, room.connections);
+  }
+
+  reset(cities: number): void {
+    this.cities = cities;
+    this.connections = 0;
+    this.ferry = NO_FERRY;
+  }
+
+  /** Whether both ends are cities of this island and the length is allowed. */
+  allows(from: number, to: number, length: number): boolean {
+    const { cities } = this;
+    return from >= 1 && from <= cities && to >= 1 && to <= cities && length >= 1 && length <= MAX_LENGTH;
+  }
+
+  connect(from: number, to: number, length: number): void {
+    const index = this.connections++;
+    this.from[index] = from;
+    this.to[index] = to;
+    this.length[index] = length;
+    // With no branch: compiled code is thrown away when a rare one is first taken.
+    const isElsewhere = +(from + to !== this.cities + 1) | (+(from !== 1) & +(to !== 1));
+    this.ferry = Math.min(this.ferry, length + isElsewhere * NO_FERRY);
+  }
+
+  /** Every bound in the solver rests on the ferry from 1 to n. */
+  requireFerry(place?: Place): void {
+    if (this.ferry !== NO_FERRY) return;
+    const cause = `expected a ferry between cities 1 and ${this.cities} among the connections, found none`;
+    throw new InputError("MISSING_FERRY", cause, place);
+  }
+}

@@ -1,0 +1,83 @@
+import { InputError } from "../model/input-error.ts";
+import { MAX_FILE_BYTES } from "../model/limits.ts";
+import { encodingOf, HEAD_BYTES, isGzip } from "./sniff.ts";
+import { Utf16Decoder } from "./utf16.ts";
+
+/** A file in chunks. A chunk need only stay valid until the next is asked for. */
+export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+export interface DecodeOptions {
+  /** The size of the source, if known, so that a file that is too large is refused unread. */
+  readonly size?: number;
+  /** Sees each chunk after decompression. Throwing stops the work. */
+  readonly onChunk?: (chunk: Uint8Array) => void;
+}
+
+export interface DecodedText {
+  readonly compressed: boolean;
+  /** UTF-8, with no byte-order mark. */
+  readonly chunks: AsyncGenerator<Uint8Array>;
+}
+
+/** Undoes the ways in which a file may have been saved. The chunks of a clean file pass through uncopied. */
+export async function decode(source: ByteSource, options: DecodeOptions): Promise<DecodedText> {
+  const { head, chunks } = await peek(source);
+  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options)) };
+  const { gunzip } = await import("./gunzip.ts");
+  return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { onChunk: options.onChunk })) };
+}
+
+async function* limited(chunks: ByteSource, { size = 0, onChunk }: DecodeOptions): AsyncGenerator<Uint8Array> {
+  let total = 0;
+  for await (const chunk of chunks) {
+    total += chunk.length;
+    if (Math.max(total, size) > MAX_FILE_BYTES) {
+      throw new InputError(
+        "FILE_TOO_LARGE",
+        "expected at most 1 GiB of text, found more: split the file between cases",
+      );
+    }
+    onChunk?.(chunk);
+    yield chunk;
+  }
+}
+
+async function* toUtf8(source: ByteSource): AsyncGenerator<Uint8Array> {
+  const { head, chunks } = await peek(source);
+  try {
+    const { name, markBytes } = encodingOf(head);
+    const utf16 = name === "utf-8" ? undefined : new Utf16Decoder(name === "utf-16le");
+    let skip = markBytes;
+    for await (const chunk of chunks) {
+      yield utf16 ? utf16.push(chunk.subarray(skip)) : chunk.subarray(skip);
+      skip = 0;
+    }
+    if (utf16) yield utf16.end();
+  } finally {
+    await chunks.return?.();
+  }
+}
+
+/** Gives the start of a source, and the whole of it with that start inside the first chunk. */
+async function peek(source: ByteSource): Promise<{ head: Uint8Array; chunks: AsyncIterableIterator<Uint8Array> }> {
+  const rest = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+  let start: Uint8Array = new Uint8Array(0);
+  let next = await rest.next();
+  while (!next.done) {
+    start = start.length === 0 && next.value.length >= HEAD_BYTES ? next.value : Buffer.concat([start, next.value]);
+    if (start.length >= HEAD_BYTES) break;
+    next = await rest.next();
+  }
+
+  let replayed = false;
+  const chunks: AsyncIterableIterator<Uint8Array> = {
+    [Symbol.asyncIterator]: () => chunks,
+    next: async () => {
+      if (replayed) return next.done ? next : rest.next();
+      replayed = true;
+      return { value: start };
+    },
+    return: async () => (await rest.return?.()) ?? { done: true, value: undefined },
+  };
+  return { head: start.subarray(0, HEAD_BYTES), chunks };
+}

@@ -1,0 +1,54 @@
+import { MAX_LENGTH, type Size } from "../model/limits.ts";
+import type { Region } from "../model/region.ts";
+import { LengthSet, NONE } from "./length-set.ts";
+
+/** A bucket queue: one doubly linked list of cities for each distance, with 0 for no city. 8 bytes a city. */
+export class CityQueue {
+  private readonly firstAt = new Int32Array(MAX_LENGTH + 1);
+  private readonly distances = new LengthSet();
+  private readonly next: Int32Array;
+  private readonly previous: Int32Array;
+
+  constructor(room: Size, region: Region) {
+    this.next = region.take(Int32Array, room.cities + 1);
+    this.previous = region.take(Int32Array, room.cities + 1);
+  }
+
+  add(city: number, distance: number): void {
+    const { firstAt, next, previous } = this;
+    const first = firstAt[distance];
+    firstAt[distance] = city;
+    next[city] = first;
+    previous[first] = city;
+    previous[city] = 0;
+    this.distances.add(distance);
+  }
+
+  remove(city: number, distance: number): void {
+    const { firstAt, next, previous } = this;
+    const before = previous[city];
+    const after = next[city];
+    previous[after] = before;
+    next[before] = after;
+    firstAt[distance] = before === 0 ? after : firstAt[distance];
+  }
+
+  /** The next distance that has had a city, or NONE. Follow it with `takeAll`. */
+  nextDistance(): number {
+    return this.distances.takeSmallest();
+  }
+
+  /** Moves the cities at a distance to `list`, from index `start` on, and returns where they end. */
+  takeAll(distance: number, list: Int32Array, start: number): number {
+    const { firstAt, next } = this;
+    let end = start;
+    for (let city = firstAt[distance]; city !== 0; city = next[city]) list[end++] = city;
+    firstAt[distance] = 0;
+    return end;
+  }
+
+  clear(): void {
+    for (let distance = this.nextDistance(); distance !== NONE; distance = this.nextDistance())
+      this.firstAt[distance] = 0;
+  }
+}

@@ -1,0 +1,97 @@
+import { MAX_LENGTH } from "../model/limits.ts";
+import { LengthSet, NONE } from "./length-set.ts";
+import type { RouteGraph } from "./route-graph.ts";
+
+/**
+ * Deals out a route graph's lengths to rounds, longest first. The counts of a round's lengths are the
+ * digits of one mixed-radix score, so a heavier route is a lexicographically better one. A radix is one
+ * more than the most legs of its length that a route can have, so digits never carry.
+ */
+export class LegWeights {
+  /** By length: what a leg adds to a score. Zero for every length outside the open round. */
+  readonly weight = new Float64Array(MAX_LENGTH + 1);
+
+  /** Holds MAX_LENGTH - length for each length to come, so that the longest comes out first. */
+  private readonly waiting = new LengthSet();
+  private shortestDecided = MAX_LENGTH;
+  /** The open round's lengths. A radix is at least 2, so at most 52 fit in a safe integer. */
+  private readonly lengths = new Uint16Array(52);
+  private count = 0;
+
+  /** By length: how many of its legs are disjoint, and where the last of those ends. Zero unless it waits. */
+  private readonly disjoint = new Uint16Array(MAX_LENGTH + 1);
+  private readonly takenUntil = new Uint16Array(MAX_LENGTH + 1);
+
+  start(graph: RouteGraph): void {
+    this.shortestDecided = MAX_LENGTH;
+    this.survey(graph);
+  }
+
+  /**
+   * Finds the undecided lengths. A leg covers an interval of distances and a route's legs do not overlap,
+   * so a route has no more legs of a length than there are disjoint ones, which a greedy pass counts.
+   */
+  survey(graph: RouteGraph): void {
+    const { waiting } = this;
+    for (let member = waiting.takeSmallest(); member !== NONE; member = waiting.takeSmallest()) {
+      this.forget(MAX_LENGTH - member);
+    }
+    this.countDisjointLegs(graph);
+  }
+
+  private countDisjointLegs({ head, length, first, end, ranking: { distanceAt } }: RouteGraph): void {
+    const { waiting, disjoint, takenUntil, shortestDecided } = this;
+    for (let leg = first; leg < end; leg++) {
+      const span = length[leg];
+      const arrival = distanceAt[head[leg]];
+      if (arrival - span < takenUntil[span] || span >= shortestDecided) continue;
+      if (disjoint[span]++ === 0) waiting.add(MAX_LENGTH - span);
+      takenUntil[span] = arrival;
+    }
+  }
+
+  /** Weighs as many lengths as one score can count. Returns false if none fits the distance left to cover. */
+  openRound(undecided: number): boolean {
+    const { waiting, weight, lengths } = this;
+    // Every score is below the product of the radices, which stays exact in a double.
+    let product = 1;
+    this.count = 0;
+    for (let member = waiting.takeSmallest(); member !== NONE; member = waiting.takeSmallest()) {
+      const length = MAX_LENGTH - member;
+      const radix = Math.min(this.disjoint[length], Math.floor(undecided / length)) + 1;
+      if (product * radix > Number.MAX_SAFE_INTEGER) {
+        waiting.add(member);
+        break;
+      }
+      this.forget(length);
+      this.shortestDecided = length;
+      if (radix === 1) continue;
+      product *= radix;
+      weight[length] = product;
+      lengths[this.count++] = length;
+    }
+    // From the product of the radices up to a length's own, to that of the radices after it.
+    for (let digit = 0; digit < this.count; digit++) weight[lengths[digit]] = product / weight[lengths[digit]];
+    return this.count > 0;
+  }
+
+  /** Takes the best route's score, and returns the distance that the round's lengths cover on that route. */
+  closeRound(score: number): number {
+    const { weight, lengths } = this;
+    let rest = score;
+    let covered = 0;
+    for (let digit = 0; digit < this.count; digit++) {
+      const length = lengths[digit];
+      const legs = Math.floor(rest / weight[length]);
+      rest -= legs * weight[length];
+      covered += legs * length;
+      weight[length] = 0;
+    }
+    return covered;
+  }
+
+  private forget(length: number): void {
+    this.disjoint[length] = 0;
+    this.takenUntil[length] = 0;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Island } from "../model/island.ts";
+import { MAX_LENGTH, type Size } from "../model/limits.ts";
+import type { Region } from "../model/region.ts";
+import type { RouteGraph } from "./route-graph.ts";
+
+/** A best route. The arrays belong to the solver, and reading its next case overwrites them. */
+export interface RouteView {
+  readonly distance: number;
+  readonly cities: Int32Array;
+  readonly legs: Uint16Array;
+}
+
+/** Spells out a route, filling its arrays from their end. 6 bytes a leg. */
+export class Trace {
+  private readonly cities: Int32Array;
+  private readonly legs: Uint16Array;
+
+  constructor(room: Size, region: Region) {
+    const mostLegs = Math.min(room.cities, MAX_LENGTH);
+    this.cities = region.take(Int32Array, mostLegs + 1);
+    this.legs = region.take(Uint16Array, mostLegs);
+  }
+
+  ferryOf(island: Island): RouteView {
+    const { cities, legs } = this;
+    const start = legs.length - 1;
+    cities[start] = 1;
+    cities[start + 1] = island.cities;
+    legs[start] = island.ferry;
+    return this.routeFrom(start, island.ferry);
+  }
+
+  anyRouteOf(graph: RouteGraph): RouteView {
+    const { distanceAt, goal } = graph.ranking;
+    return this.routeFrom(this.walkBack(graph), distanceAt[goal]);
+  }
+
+  private routeFrom(start: number, distance: number): RouteView {
+    return { distance, cities: this.cities.subarray(start), legs: this.legs.subarray(start) };
+  }
+
+  /** Walks from the goal along any legs left, and returns where the route starts. */
+  private walkBack({ tail, head, length, end, ranking: { cityAt, goal } }: RouteGraph): number {
+    const { cities, legs } = this;
+    let start = legs.length;
+    cities[start] = cityAt[goal];
+    for (let leg = end - 1, rank = goal; rank !== 0; leg--) {
+      if (head[leg] !== rank) continue;
+      rank = tail[leg];
+      start--;
+      cities[start] = cityAt[rank];
+      legs[start] = length[leg];
+    }
+    return start;
+  }
+}
