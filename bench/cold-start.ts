@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { DEFAULT_MEMORY_MB } from "../lambda/bucket/layout.ts";
+import { DEFAULT_MEMORY_MB } from "../lambda/bucket/settings.ts";
 import { BUNDLE } from "../local/local-function.ts";
 import type { Invocation } from "../local/runtime.ts";
 import type { Rig } from "./rig.ts";

@@ -1,4 +1,5 @@
-import type { S3Event } from "aws-lambda";
+import type { S3EventRecord } from "aws-lambda";
+import { quote } from "./core/model/input-error.ts";
 
 export interface EventFile {
   readonly bucket: string;
@@ -6,11 +7,22 @@ export interface EventFile {
   readonly name: string;
 }
 
-/** The inputs that an event names. S3's test event has no records. */
-export function filesOf(event: Partial<S3Event>, inputPrefix: string): EventFile[] {
-  return (event.Records ?? []).flatMap(({ s3 }) => {
+/** The inputs that an event names. Throws for anything but S3's own notification or its test event. */
+export function filesOf(event: unknown, inputPrefix: string): EventFile[] {
+  const { Event, Records } = Object(event);
+  if (Event === "s3:TestEvent") return [];
+  if (!Array.isArray(Records) || !Records.every(namesObject)) {
+    const expected = "a notification straight from S3, not through EventBridge, SNS or SQS";
+    throw new Error(`the event is not understood: expected ${expected}, found ${quote(`${JSON.stringify(event)}`)}`);
+  }
+  return Records.flatMap(({ s3 }) => {
     // Keys arrive form-encoded, and this decoder, unlike decodeURIComponent, never throws.
     const key = new URLSearchParams(`key=${s3.object.key.replaceAll("&", "%26")}`).get("key") ?? "";
     return key.startsWith(inputPrefix) ? [{ bucket: s3.bucket.name, name: key.slice(inputPrefix.length) }] : [];
   });
+}
+
+function namesObject(record: unknown): record is S3EventRecord {
+  const { s3 } = Object(record);
+  return typeof s3?.bucket?.name === "string" && typeof s3.object?.key === "string";
 }

@@ -1,14 +1,15 @@
 import type { S3Client } from "@aws-sdk/client-s3";
-import type { Context, S3Event } from "aws-lambda";
-import { DEFAULT_MEMORY_MB, keysFor, type Prefixes } from "./bucket/layout.ts";
+import type { Context } from "aws-lambda";
+import { keysFor, type Prefixes } from "./bucket/layout.ts";
 import { objectsOf } from "./bucket/objects.ts";
+import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
 import { Deadline } from "./deadline.ts";
 import { filesOf } from "./events.ts";
 import { Job } from "./job.ts";
 import type { FileFacts, Telemetry } from "./telemetry.ts";
 import { WarmMemory } from "./warm-memory.ts";
 
-export type Handler = (event: Partial<S3Event>, context: Context) => Promise<void>;
+export type Handler = (event: unknown, context: Context) => Promise<void>;
 
 export interface HandlerOptions {
   readonly client: S3Client;

@@ -1,5 +1,5 @@
 import { createClient } from "./bucket/client.ts";
-import { prefixesFromEnvironment } from "./bucket/layout.ts";
+import { prefixesFromEnvironment } from "./bucket/settings.ts";
 import { createHandler, type Handler } from "./handler.ts";
 import { CloudWatchTelemetry } from "./telemetry.ts";
 

@@ -4,7 +4,8 @@ import type { Construct } from "constructs";
 /** The construct's exceptions to cdk-nag's AwsSolutions pack, each on the one resource that it concerns. */
 export function acknowledgeFindings(hyperloop: Construct): void {
   const acknowledge = (resource: Construct | undefined, rule: string, reason: string): void => {
-    if (resource) Validations.of(resource).acknowledge({ id: `AwsSolutions-${rule}`, reason });
+    // An older CDK has no way to acknowledge a finding.
+    if (resource) Validations?.of(resource).acknowledge?.({ id: `AwsSolutions-${rule}`, reason });
   };
   const child = (id: string): Construct | undefined => hyperloop.node.tryFindChild(id);
   const notificationsHelper = Stack.of(hyperloop).node.children.find(({ node }) =>

@@ -1,88 +1,23 @@
 import { join } from "node:path";
-import { Duration, RemovalPolicy, Stack, Token } from "aws-cdk-lib";
+import { Duration, RemovalPolicy } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
 import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
 import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
-import { BlockPublicAccess, Bucket, BucketEncryption, EventType, type IBucket } from "aws-cdk-lib/aws-s3";
-import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
-import type { ITopic } from "aws-cdk-lib/aws-sns";
+import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from "aws-cdk-lib/aws-s3";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { DEFAULT_MEMORY_MB, type Prefixes, prefixesToEnvironment, resolvePrefixes } from "../lambda/bucket/layout.ts";
+import { functionEnvironment } from "../lambda/bucket/settings.ts";
 import { grantBucketAccess } from "./bucket-access.ts";
 import { acknowledgeFindings } from "./findings.ts";
+import type { HyperloopProps } from "./props.ts";
+import { resolveProps } from "./settings.ts";
+import { triggerOnUpload } from "./trigger.ts";
 
 /** The prebuilt bundle. The path holds both from lib/ and from dist/, where this file is bundled to. */
 const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
-
-export interface HyperloopProps {
-  /**
-   * A bucket to work in: imported, or from this or another stack. If it uses a KMS key of your own, its
-   * `encryptionKey` must be set.
-   *
-   * @default - a new private, encrypted, TLS-only bucket
-   */
-  readonly bucket?: IBucket;
-
-  /**
-   * Where inputs are uploaded. Each prefix ends in "/", and none may begin with another.
-   *
-   * @default "input/"
-   */
-  readonly inputPrefix?: string;
-
-  /**
-   * Where outputs are written.
-   *
-   * @default "output/"
-   */
-  readonly outputPrefix?: string;
-
-  /**
-   * Where error reports are written.
-   *
-   * @default "errors/"
-   */
-  readonly errorsPrefix?: string;
-
-  /**
-   * The function's memory in MB. More allows larger cases, and buys CPU in proportion.
-   *
-   * @default 128
-   */
-  readonly memorySize?: number;
-
-  /**
-   * How long one file may take, from 5 seconds to 15 minutes.
-   *
-   * @default Duration.minutes(15)
-   */
-  readonly timeout?: Duration;
-
-  /**
-   * How long the function's logs are kept.
-   *
-   * @default RetentionDays.ONE_MONTH
-   */
-  readonly logRetention?: RetentionDays;
-
-  /**
-   * What becomes of the new bucket and the logs when the stack is destroyed. DESTROY deletes every object.
-   *
-   * @default RemovalPolicy.RETAIN
-   */
-  readonly removalPolicy?: RemovalPolicy;
-
-  /**
-   * A topic to notify when an event reaches the failure queue.
-   *
-   * @default - the alarm notifies nobody
-   */
-  readonly alarmTopic?: ITopic;
-}
 
 /**
  * Solves each file uploaded under a bucket's input prefix, and writes its output or an error report back.
@@ -100,18 +35,7 @@ export class Hyperloop extends Construct {
 
   constructor(scope: Construct, id: string, props: HyperloopProps = {}) {
     super(scope, id);
-    const {
-      memorySize = DEFAULT_MEMORY_MB,
-      timeout = Duration.minutes(15),
-      removalPolicy = RemovalPolicy.RETAIN,
-    } = props;
-    const prefixes = resolvePrefixes({
-      input: props.inputPrefix,
-      output: props.outputPrefix,
-      errors: props.errorsPrefix,
-    });
-    requireWithin("memorySize", memorySize, [128, 10_240], "MB");
-    requireWithin("timeout", timeout.toSeconds(), [5, 900], "seconds");
+    const { prefixes, memorySize, timeout, removalPolicy } = resolveProps(this, props);
 
     this.bucket = props.bucket ?? this.createBucket(removalPolicy);
     this.logGroup = new LogGroup(this, "Logs", {
@@ -138,7 +62,7 @@ export class Hyperloop extends Construct {
       handler: "index.handler",
       memorySize,
       timeout,
-      environment: prefixesToEnvironment(prefixes),
+      environment: functionEnvironment(prefixes),
       logGroup: this.logGroup,
       // The default role could write to every log group of the account.
       role: new Role(this, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
@@ -150,7 +74,7 @@ export class Hyperloop extends Construct {
 
     this.logGroup.grantWrite(this.function);
     grantBucketAccess(this.function, this.bucket, prefixes);
-    this.triggerOnUpload(prefixes);
+    triggerOnUpload(this, prefixes.input);
     if (props.alarmTopic) this.failureAlarm.addAlarmAction(new SnsAction(props.alarmTopic));
     acknowledgeFindings(this);
   }
@@ -165,20 +89,4 @@ export class Hyperloop extends Construct {
       autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
     });
   }
-
-  private triggerOnUpload(prefixes: Prefixes): void {
-    // A notification lives in its bucket's stack. For a bucket of another stack that would be a cycle,
-    // so the notification goes on a reference made in this one.
-    const { bucketName, bucketArn } = this.bucket;
-    const isLocal = Stack.of(this.bucket) === Stack.of(this);
-    const source = isLocal ? this.bucket : Bucket.fromBucketAttributes(this, "Source", { bucketName, bucketArn });
-    source.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(this.function), {
-      prefix: prefixes.input,
-    });
-  }
-}
-
-function requireWithin(name: string, value: number, [low, high]: [number, number], unit: string): void {
-  if (Token.isUnresolved(value) || (Number.isInteger(value) && value >= low && value <= high)) return;
-  throw new Error(`${name} must be a whole number of ${unit} from ${low} to ${high}, found ${value}`);
 }

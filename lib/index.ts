@@ -1,1 +1,2 @@
-export { Hyperloop, type HyperloopProps } from "./hyperloop.ts";
+export { Hyperloop } from "./hyperloop.ts";
+export type { HyperloopProps } from "./props.ts";

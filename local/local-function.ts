@@ -4,7 +4,8 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { DEFAULT_MEMORY_MB } from "../lambda/bucket/layout.ts";
+import { DEFAULT_PREFIXES } from "../lambda/bucket/layout.ts";
+import { DEFAULT_MEMORY_MB, functionEnvironment } from "../lambda/bucket/settings.ts";
 import { childEnvironment } from "./environment.ts";
 import type { Invocation, Request } from "./runtime.ts";
 import type { Endpoint } from "./s3-server.ts";
@@ -54,6 +55,7 @@ export class LocalFunction implements AsyncDisposable {
         NODE_EXTRA_CA_CERTS: endpoint?.certificate && certificate,
         AWS_LAMBDA_FUNCTION_MEMORY_SIZE: `${DEFAULT_MEMORY_MB}`,
         TZ: ":UTC",
+        ...functionEnvironment(DEFAULT_PREFIXES),
         ...environment,
       },
     });

@@ -34,6 +34,11 @@ function install(folder: string, ...packages: string[]): void {
   run(folder, "npm", "install", "--prefer-offline", ...packages);
 }
 
+function oldestVersion(peer: string): string {
+  const { peerDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  return `${peer}@${peerDependencies[peer].replace("^", "")}`;
+}
+
 function lockedVersion(name: string): string {
   const { packages } = JSON.parse(readFileSync(join(ROOT, "package-lock.json"), "utf8"));
   return `${name}@${packages[`node_modules/${name}`].version}`;
@@ -66,6 +71,25 @@ function checkInstallation(folder: string, source: string, nodes: string[]): voi
   }
 }
 
+/** An app as `cdk init` used to make them: the oldest CDK that we support, TypeScript 5, and CommonJS. */
+function checkOlderApp(folder: string, tarball: string): void {
+  install(
+    folder,
+    "--save-exact",
+    ...["aws-cdk-lib", "constructs"].map(oldestVersion),
+    "typescript@5",
+    "@types/node@20",
+  );
+  install(folder, tarball);
+  cpSync(join(ROOT, "examples", "cdk-app.cts"), join(folder, "app.ts"));
+  writeFileSync(join(folder, "solve.ts"), 'export { type Route, solveCase } from "hyperloop";\n');
+  const tsc = join("node_modules", "typescript", "bin", "tsc");
+  run(folder, process.execPath, tsc, "--strict", "--module", "commonjs", "--target", "es2022", "app.ts", "solve.ts");
+  run(folder, process.execPath, "solve.js");
+  run(folder, process.execPath, "app.js");
+  assert.match(readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8"), /nodejs24\.x/);
+}
+
 const work = mkdtempSync(join(tmpdir(), "hyperloop-package-"));
 try {
   install(join(work, "node20"), "node@20");
@@ -81,6 +105,10 @@ try {
     checkInstallation(join(work, `user-${index}`), source, nodes);
     console.log(`Installed from ${name}: the command, the solver and the construct work on Node 20 and 24.`);
   }
+  checkOlderApp(join(work, "older-app"), sources["a tarball"]);
+  console.log(
+    `Installed beside ${oldestVersion("aws-cdk-lib")}: the types resolve in TypeScript 5, and it synthesizes.`,
+  );
 } finally {
   rmSync(work, { recursive: true });
 }

@@ -1,4 +1,4 @@
-// What the construct, the function and the command line agree on: keys, metadata and settings.
+// What the construct, the function and the command line agree on: keys and metadata.
 
 export interface Prefixes {
   readonly input: string;
@@ -7,8 +7,6 @@ export interface Prefixes {
 }
 
 export const DEFAULT_PREFIXES: Prefixes = { input: "input/", output: "output/", errors: "errors/" };
-
-export const DEFAULT_MEMORY_MB = 128;
 
 const MAX_KEY_BYTES = 1024;
 
@@ -57,18 +55,6 @@ export function resolvePrefixes(given: Partial<Prefixes>): Prefixes {
     }
   }
   return prefixes;
-}
-
-export function prefixesToEnvironment({ input, output, errors }: Prefixes): Record<string, string> {
-  return { INPUT_PREFIX: input, OUTPUT_PREFIX: output, ERRORS_PREFIX: errors };
-}
-
-export function prefixesFromEnvironment(variables: Record<string, string | undefined>): Prefixes {
-  return resolvePrefixes({
-    input: variables.INPUT_PREFIX,
-    output: variables.OUTPUT_PREFIX,
-    errors: variables.ERRORS_PREFIX,
-  });
 }
 
 /** Which upload an object is, or is the result of. */

@@ -62,6 +62,64 @@ describe("an upload", () => {
   });
 });
 
+describe("other people's objects", () => {
+  it("are never deleted", async () => {
+    await s3.put("output/theirs", "a user's own");
+    expect(await submit("theirs", GARBLED)).toEqual({ ...REJECTED, output: "a user's own" });
+    await s3.put("errors/theirs.json", "7", { "upload-id": "abc" });
+    expect(await submit("theirs", SAMPLE)).toEqual({ ...SOLVED, report: 7 });
+    expect(proxy.operations()).not.toContain("DeleteObject");
+  });
+
+  it("are safe even if they replace a result just before its delete", async () => {
+    const { output } = await submit("swapped", SAMPLE);
+    proxy.inject("DeleteObject", faults.status(412, "PreconditionFailed"));
+    expect(await submit("swapped", GARBLED)).toEqual({ ...REJECTED, output });
+    const { headers } = proxy.requests.find(({ operation }) => operation === "DeleteObject");
+    expect(headers["if-match"]).toBe(`"${createHash("md5").update(output).digest("hex")}"`);
+  });
+
+  it("gain no delete marker, since no delete is sent where there is nothing", async () => {
+    await Promise.all([submit("first good", SAMPLE), submit("first bad", GARBLED)]);
+    expect(writes().map(({ operation }) => operation)).toEqual(["PutObject", "PutObject"]);
+  });
+});
+
+describe("a bucket with Object Lock", () => {
+  it("gets the Content-MD5 that it requires with every write", async () => {
+    for (const body of [SAMPLE, GARBLED, largeOutputFile().input]) await submit("locked", body);
+    const puts = proxy.requests.filter(({ operation }) => /^(PutObject|UploadPart)$/.test(operation));
+    expect(puts).toHaveLength(4);
+    for (const { headers, body } of puts) {
+      expect(headers["content-md5"]).toBe(createHash("md5").update(body).digest("base64"));
+    }
+  });
+});
+
+describe("a failure", () => {
+  it.each([
+    ["GetObject", "input/denied", "s3:GetObject"],
+    ["HeadObject", "input/denied", "s3:GetObject"],
+    ["HeadObject", "errors/denied.json", "s3:GetObject"],
+    ["PutObject", "output/denied", "s3:PutObject"],
+    ["DeleteObject", "errors/denied.json", "s3:DeleteObject"],
+  ])("of %s on %s names them, the status and %s", async (operation, key, permission) => {
+    await submit("denied", GARBLED);
+    proxy.inject(operation, faults.status(403, "AccessDenied"), { key: new RegExp(key) });
+    const message = `AccessDenied: ${operation} on s3://${s3.bucket}/${key} got status 403, and needs the permission ${permission}`;
+    await expect(submit("denied", SAMPLE)).rejects.toThrow(message);
+    expect(`${logged.at(-1).error}`).toContain(message);
+  });
+
+  it.each([
+    ["a status with no body", faults.status(400, "ExpiredToken"), /BadRequest: HeadObject on \S+ got status 400$/],
+    ["no answer", faults.lostAnswer, /HeadObject on \S+input\/riddle failed: socket hang up$/],
+  ])("with %s is no riddle either", async (_, fault, message) => {
+    proxy.inject("HeadObject", fault, { times: Infinity });
+    await expect(submit("riddle", SAMPLE)).rejects.toThrow(message);
+  });
+});
+
 describe("a large output", () => {
   const { input, output } = largeOutputFile();
 
@@ -94,6 +152,21 @@ describe("an event", () => {
     await Promise.all(["input/", "input/folder/"].map((key) => s3.put(key, "")));
     await handler(event, contextWith());
     expect([writes(), logged]).toEqual([[], []]);
+  });
+
+  it.each([
+    ["EventBridge", { source: "aws.s3", "detail-type": "Object Created", detail: { object: { key: "input/a.txt" } } }],
+    ["SNS", { Records: [{ EventSource: "aws:sns", Sns: { Message: JSON.stringify(uploadEvent("b", "input/a")) } }] }],
+    ["SQS", { Records: [{ eventSource: "aws:sqs", body: "{}" }] }],
+    ["a record with no key", { Records: [{ s3: { bucket: { name: "b" }, object: {} } }] }],
+    ["a null record", { Records: [null] }],
+    ["an empty object", {}],
+    ["text", "input/a.txt"],
+    ["null", null],
+  ])("fails, and says that it is not understood, for %s", async (_, event) => {
+    await expect(handler(event, contextWith())).rejects.toThrow(
+      /^the event is not understood: expected .*S3.*, found "/,
+    );
   });
 
   it("has every record solved, even after one that fails", async () => {

@@ -1,7 +1,8 @@
-import { Stack } from "aws-cdk-lib";
-import { Template } from "aws-cdk-lib/assertions";
+import { CfnParameter, Duration, Stack } from "aws-cdk-lib";
+import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Key } from "aws-cdk-lib/aws-kms";
 import { Bucket, BucketEncryption } from "aws-cdk-lib/aws-s3";
+import { Construct } from "constructs";
 import { describe, expect, it } from "vitest";
 import { Hyperloop } from "../../lib/index.ts";
 import { newApp, permissionsOf } from "../support/synth.ts";
@@ -81,4 +82,79 @@ it.each([
   [{ outputPrefix: "*/" }, "must be letters"],
 ])("refuses the prefixes %j", (props, message) => {
   expect(() => new Hyperloop(new Stack(newApp()), "Hyperloop", props)).toThrow(message);
+});
+
+describe("constructs on one bucket that their stack does not own", () => {
+  const add = (stack, team, bucket) =>
+    new Hyperloop(stack, team, {
+      bucket,
+      inputPrefix: `${team}/in/`,
+      outputPrefix: `${team}/out/`,
+      errorsPrefix: `${team}/bad/`,
+    });
+
+  /** The prefixes that each notification resource has triggers for, by its logical id. */
+  function triggersOf(build) {
+    const stack = new Stack(newApp(), "Solver");
+    const storage = new Stack(stack.node.root, "Storage");
+    build(stack, new Bucket(storage, "Data"), new Bucket(storage, "Other"));
+    const resources = Object.entries(Template.fromStack(stack).findResources("Custom::S3BucketNotifications"));
+    return Object.fromEntries(resources.map(([id, resource]) => [id, JSON.stringify(resource).match(/\w+\/in\//g)]));
+  }
+
+  // A new id would have CloudFormation delete the old resource, and with it every trigger of the stack.
+  const DEPLOYED_ID = "aSourceNotificationsE531A964";
+
+  it("share one notification resource, whose id stays as it was deployed", () => {
+    expect(triggersOf((stack, data) => add(stack, "a", data))).toEqual({ [DEPLOYED_ID]: ["a/in/"] });
+    expect(triggersOf((stack, data) => ["a", "b"].map((team) => add(stack, team, data)))).toEqual({
+      [DEPLOYED_ID]: ["a/in/", "b/in/"],
+    });
+  });
+
+  it("keep that resource when the first is removed as the docs say", () => {
+    const withoutFirst = (stack, { bucketName, bucketArn }) =>
+      add(stack, "b", Bucket.fromBucketAttributes(new Construct(stack, "a"), "Source", { bucketName, bucketArn }));
+    expect(triggersOf(withoutFirst)).toEqual({ [DEPLOYED_ID]: ["b/in/"] });
+  });
+
+  it("share it where each imports the bucket for itself", () => {
+    const importing = (stack) =>
+      ["a", "b"].map((team) => add(stack, team, Bucket.fromBucketName(stack, `${team} data`, "my-bucket")));
+    expect(Object.values(triggersOf(importing))).toEqual([["a/in/", "b/in/"]]);
+  });
+
+  it("share nothing with a construct on another bucket", () => {
+    const apart = (stack, data, other) => [add(stack, "a", data), add(stack, "b", other)];
+    expect(Object.values(triggersOf(apart))).toEqual([["a/in/"], ["b/in/"]]);
+  });
+});
+
+it.each(["inputPrefix", "outputPrefix", "errorsPrefix"])("names a token as what is wrong with %s", (prop) => {
+  const stack = new Stack(newApp());
+  const token = `${new CfnParameter(stack, "Team").valueAsString}/`;
+  expect(() => new Hyperloop(stack, "Hyperloop", { [prop]: token })).toThrow(new RegExp(`^${prop} .* a token`));
+});
+
+it("refuses a bucket that is known to be in another region, and only that", () => {
+  const app = newApp();
+  const stackIn = (region) => new Stack(app, `${region}${app.node.children.length}`, { env: { region } });
+  const attempt = (stack, bucket) => () => new Hyperloop(stack, "Hyperloop", { bucket });
+  const imported = (region) => Bucket.fromBucketAttributes(stackIn(), "Data", { bucketName: "data", region });
+
+  const message = "the bucket is in eu-west-1 and the stack in us-east-1";
+  expect(attempt(stackIn("us-east-1"), new Bucket(stackIn("eu-west-1"), "Data"))).toThrow(message);
+  expect(attempt(stackIn("us-east-1"), imported("eu-west-1"))).toThrow(message);
+  expect(attempt(stackIn("eu-west-1"), imported("eu-west-1"))).not.toThrow();
+  expect(attempt(stackIn(), imported("eu-west-1"))).not.toThrow();
+});
+
+it.each([
+  [5, 1],
+  [29, 1],
+  [30, 0],
+])("synthesizes a timeout of %i seconds with %i warnings", (seconds, count) => {
+  const stack = new Stack(newApp());
+  new Hyperloop(stack, "Hyperloop", { timeout: Duration.seconds(seconds) });
+  expect(Annotations.fromStack(stack).findWarning("*", Match.stringLikeRegexp("OUT_OF_TIME"))).toHaveLength(count);
 });

@@ -1,0 +1,57 @@
+import { Annotations, Duration, RemovalPolicy, Stack, Token } from "aws-cdk-lib";
+import type { Construct } from "constructs";
+import { type Prefixes, resolvePrefixes } from "../lambda/bucket/layout.ts";
+import { DEFAULT_MEMORY_MB } from "../lambda/bucket/settings.ts";
+import type { HyperloopProps } from "./props.ts";
+
+/** At 7% of a core, the case in hand and the report can take longer than a shorter timeout keeps for them. */
+const SAFE_TIMEOUT_SECONDS = 30;
+
+export interface Settings {
+  readonly prefixes: Prefixes;
+  readonly memorySize: number;
+  readonly timeout: Duration;
+  readonly removalPolicy: RemovalPolicy;
+}
+
+/** Fills in the defaults, and throws for what could not be deployed or would not be safe. */
+export function resolveProps(scope: Construct, props: HyperloopProps): Settings {
+  const {
+    memorySize = DEFAULT_MEMORY_MB,
+    timeout = Duration.minutes(15),
+    removalPolicy = RemovalPolicy.RETAIN,
+  } = props;
+  const prefixes = resolvePrefixes({
+    input: literal("inputPrefix", props.inputPrefix),
+    output: literal("outputPrefix", props.outputPrefix),
+    errors: literal("errorsPrefix", props.errorsPrefix),
+  });
+  requireWithin("memorySize", memorySize, [128, 10_240], "MB");
+  requireWithin("timeout", timeout.toSeconds(), [5, 900], "seconds");
+  if (props.bucket) requireSameRegion(props.bucket.env.region, Stack.of(scope).region);
+
+  if (!timeout.isUnresolved() && timeout.toSeconds() < SAFE_TIMEOUT_SECONDS) {
+    Annotations.of(scope).addWarningV2(
+      "hyperloop:shortTimeout",
+      `With a timeout under ${SAFE_TIMEOUT_SECONDS} seconds, Lambda may end the function before it has written its OUT_OF_TIME report.`,
+    );
+  }
+  return { prefixes, memorySize, timeout, removalPolicy };
+}
+
+function literal(name: string, prefix: string | undefined): string | undefined {
+  if (!Token.isUnresolved(prefix)) return prefix;
+  throw new Error(`${name} must be plain text, found a token: prefixes are checked for overlap at synth time`);
+}
+
+function requireWithin(name: string, value: number, [low, high]: [number, number], unit: string): void {
+  if (Token.isUnresolved(value) || (Number.isInteger(value) && value >= low && value <= high)) return;
+  throw new Error(`${name} must be a whole number of ${unit} from ${low} to ${high}, found ${value}`);
+}
+
+function requireSameRegion(ofBucket: string, ofStack: string): void {
+  if (Token.isUnresolved(ofBucket) || Token.isUnresolved(ofStack) || ofBucket === ofStack) return;
+  throw new Error(
+    `the bucket is in ${ofBucket} and the stack in ${ofStack}: S3 triggers no function in another region`,
+  );
+}
