@@ -5,6 +5,7 @@ import { loopbackEnvironment } from "./local/environment.ts";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    exclude: ["test/ceph/**"],
     // Many tests wait on a child process or a socket, so more workers than cores still pay.
     maxWorkers: availableParallelism() + 1,
     env: loopbackEnvironment(),

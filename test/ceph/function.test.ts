@@ -1,0 +1,98 @@
+import {
+  CreateBucketCommand,
+  GetObjectCommand,
+  ListMultipartUploadsCommand,
+  ListObjectVersionsCommand,
+  PutBucketVersioningCommand,
+  PutObjectCommand,
+} from "@aws-sdk/client-s3";
+import { AssumeRoleCommand, STSClient } from "@aws-sdk/client-sts";
+import { beforeAll, describe, expect, it } from "vitest";
+import { createClient } from "../../lambda/bucket/client.ts";
+import { unlessMissing } from "../../lambda/bucket/objects.ts";
+import { uploadEvent } from "../../local/event.ts";
+import { LocalFunction } from "../../local/local-function.ts";
+import { localClientConfig } from "../../local/s3-server.ts";
+import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
+import { assetOf, newStack, permissionsOf } from "../support/synth.ts";
+import { useCeph } from "./cluster.ts";
+
+const ceph = await useCeph();
+const config = { ...localClientConfig(ceph.url), credentials: ceph.credentials };
+const owner = createClient(config);
+const stack = newStack();
+
+const policyOf = (Statement) => JSON.stringify({ Version: "2012-10-17", Statement });
+
+/** The credentials of a new role that holds the synthesized statements on a bucket, and nothing else. */
+async function assumeFunctionRole(bucket) {
+  const trust = [{ Effect: "Allow", Principal: { AWS: ["arn:aws:iam:::user/owner"] }, Action: ["sts:AssumeRole"] }];
+  const statements = permissionsOf(stack)
+    .filter((line) => line.startsWith("s3:"))
+    .map((line) => line.replace(" Bucket", ` arn:aws:s3:::${bucket}`).split(" "))
+    .map(([Action, Resource]) => ({ Effect: "Allow", Action, Resource }));
+  const role = `--role-name=${bucket}`;
+  await ceph.admin("role", "create", role, `--assume-role-policy-doc=${policyOf(trust)}`);
+  await ceph.admin("role-policy", "put", role, "--policy-name=function", `--policy-doc=${policyOf(statements)}`);
+  const { Credentials } = await new STSClient(config).send(
+    new AssumeRoleCommand({ RoleArn: `arn:aws:iam:::role/${bucket}`, RoleSessionName: "function" }),
+  );
+  const { AccessKeyId, SecretAccessKey, SessionToken } = Credentials;
+  return { accessKeyId: AccessKeyId, secretAccessKey: SecretAccessKey, sessionToken: SessionToken };
+}
+
+describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Ceph's,", (Bucket) => {
+  let role = null;
+  beforeAll(async () => {
+    await owner.send(new CreateBucketCommand({ Bucket }));
+    if (Bucket === "versioned") {
+      await owner.send(new PutBucketVersioningCommand({ Bucket, VersioningConfiguration: { Status: "Enabled" } }));
+    }
+    role = await assumeFunctionRole(Bucket);
+  });
+
+  const read = async (Key) =>
+    (await unlessMissing(owner.send(new GetObjectCommand({ Bucket, Key }))))?.Body.transformToString();
+
+  async function submit(name, Body, secret = role.secretAccessKey) {
+    await owner.send(new PutObjectCommand({ Bucket, Key: `input/${name}`, Body }));
+    const environment = {
+      AWS_ACCESS_KEY_ID: role.accessKeyId,
+      AWS_SECRET_ACCESS_KEY: secret,
+      AWS_SESSION_TOKEN: role.sessionToken,
+    };
+    await using lambda = new LocalFunction({ code: assetOf(stack), endpoint: ceph, environment });
+    const { error } = await lambda.invoke(uploadEvent(Bucket, `input/${name}`));
+    return { error, output: await read(`output/${name}`), report: await read(`errors/${name}.json`) };
+  }
+
+  it("solves a small file, and leaves no delete marker", async () => {
+    expect(await submit("small é+ü", SAMPLE)).toEqual({ output: SAMPLE_OUTPUT });
+    expect((await owner.send(new ListObjectVersionsCommand({ Bucket }))).DeleteMarkers).toBeUndefined();
+  });
+
+  it("replaces an output by a report, and back", async () => {
+    await submit("changing", SAMPLE);
+    expect(await submit("changing", GARBLED)).toEqual({ report: expect.stringContaining('"line": 19') });
+    expect(await submit("changing", SAMPLE)).toEqual({ output: SAMPLE_OUTPUT });
+  });
+
+  it("writes an output in parts, and aborts one whose file goes wrong at its end", async () => {
+    const { input, output } = largeOutputFile();
+    const solved = await submit("large", input);
+    expect([solved.error, solved.output === output]).toEqual([undefined, true]);
+    expect(await submit("large", `${input}more`)).toEqual({ report: expect.stringContaining("TRAILING_DATA") });
+    expect((await owner.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads).toBeUndefined();
+  });
+
+  it("is refused with a wrong secret", async () => {
+    expect(await submit("forged", SAMPLE, "wrong")).toEqual({ error: expect.stringContaining("got status 403") });
+  });
+
+  it("has a role that cannot write under input/", async () => {
+    const write = (Key) =>
+      createClient({ ...config, credentials: role }).send(new PutObjectCommand({ Bucket, Key, Body: "x" }));
+    await write("output/control");
+    await expect(write("input/control")).rejects.toThrow("needs the permission s3:PutObject");
+  });
+});
