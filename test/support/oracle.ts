@@ -80,25 +80,42 @@ export function expectOptimal(graphs, output, oracle = bestLegs) {
   }
 }
 
+/** The numbers on a line, or undefined for a line with anything else. */
+function numbersOn(line) {
+  if (/\d[\u200b\ufeff]+\d/.test(line)) return undefined;
+  const plain = line.replace(/[\u200b\ufeff]/g, "").replace(/\s/g, " ");
+  const separator = plain.match(/[,;]/)?.[0] ?? " ";
+  const cell = '(\\d+|" *\\d* *")';
+  const row = separator === " " ? `( +${cell})* *` : ` *${cell}? *(${separator} *${cell}? *)*`;
+  if (!new RegExp(`^${row}$`).test(` ${plain}`)) return undefined;
+  const cells = separator === " " ? (plain.match(new RegExp(cell, "g")) ?? []) : plain.split(separator);
+  const numbers = cells.map((text) => text.match(/\d+/)?.[0]);
+  while (numbers.length > 0 && numbers.at(-1) === undefined) numbers.pop();
+  return numbers.includes(undefined) ? undefined : numbers.map(Number);
+}
+
 /** A reader of UTF-8 inputs in the plainest way. Returns the graphs, or undefined for a file to refuse. */
 export function referenceRead(text) {
-  const lines = text.split(/[\r\n]/).map((line) => line.split(/[ \t\u00a0]+/).filter(Boolean));
-  const records = lines.filter((words) => words.length > 0).reverse();
+  const lines = text.split(/[\r\n]/).filter((line) => numbersOn(line)?.length !== 0);
+  for (let titles = 0; titles < 10 && /^[\s\u200b"]*[a-z#]/i.test(lines[0] ?? ""); titles++) lines.shift();
+  const records = lines.map(numbersOn).reverse();
+  const oneLine = records.length === 1 && records[0]?.length > 3 ? records.pop() : undefined;
+  const left = () => (oneLine ?? records).length;
   const take = (count) => {
-    const words = records.pop();
-    return words?.length === count && words.every((word) => /^[0-9]+$/.test(word)) ? words.map(Number) : [];
+    const numbers = oneLine ? oneLine.splice(0, count) : records.pop();
+    return numbers?.length === count ? numbers : [];
   };
 
   const [cases] = take(1);
   const graphs = [];
   while (graphs.length < cases) {
     const [cities, count] = take(2);
-    if (!(cities >= 2 && cities <= 1e6 && count <= records.length)) return undefined;
+    if (!(cities >= 2 && cities <= 1e6 && count <= left())) return undefined;
     const connections = Array.from({ length: count }, () => take(3));
     const inRange = ([u, v, d]) => Math.min(u, v, d) >= 1 && Math.max(u, v) <= cities && d <= 50_000;
     const isFerry = ([u, v]) => Math.min(u, v) === 1 && Math.max(u, v) === cities;
     if (!connections.every(inRange) || !connections.some(isFerry)) return undefined;
     graphs.push({ cities, connections });
   }
-  return cases >= 1 && records.length === 0 ? graphs : undefined;
+  return cases >= 1 && left() === 0 ? graphs : undefined;
 }

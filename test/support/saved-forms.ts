@@ -25,9 +25,48 @@ const PLAIN = {
   "a Ctrl-Z on the last line": (text) => `${text.trimEnd()}\x1a\x1a\r\n`,
 };
 
+/** Writes each line's numbers as the given row. */
+const rows = (row) => (text) => text.replace(/^\d.*/gm, (line) => row(line.split(" ")));
+const cycling = (choices) => (_, at) => choices[at % choices.length];
+const padded = (cells) => [...cells, "", "", ""].slice(0, 4);
+
+const PASTED = {
+  commas: rows((cells) => cells.join(",")),
+  "semicolons and spaces": rows((cells) => cells.join(" ; ")),
+  "empty cells and rows": (text) => `,,,\n${rows((cells) => `${padded(cells).join(",")}\n;;`)(text)}`,
+  "quoted cells": rows((cells) =>
+    padded(cells)
+      .map((cell) => `"${cell}"`)
+      .join(", "),
+  ),
+  "padding inside quotes, and tabs": rows((cells) => cells.map((cell) => `"\ufeff${cell} "`).join("\t")),
+  "a title": (text) => `standard input\n\n# 2 cases, 4 6\n"Sample Input 1",,\n${text}`,
+  "a title in another script": (text) => `Входные данные задачи\n输入一\n${text}`,
+  "form feeds": (text) => `${text.replaceAll("\n", "\n\f")}\v`,
+  "Unicode's spaces": (text) => text.replace(/\b /g, cycling([..."\u1680\u2000\u2003\u2009\u200a\u205f\u3000"])),
+  "zero-width characters": (text) => text.replace(/\b/g, cycling([..."\u200b\u200c\u200d\u200e\u2060\ufeff"])),
+  "one line": (text) => text.replaceAll("\n", " "),
+  "one line of commas under a title": (text) => `Input\n${text.trim().replace(/\s/g, ",")}\n\n`,
+};
+
+const ENCODINGS = {
+  "UTF-8": (text) => text,
+  "UTF-16": (text) => utf16le(`\ufeff${crlf(text)}`),
+  "UTF-16LE with no mark": utf16le,
+  "UTF-16BE with no mark": (text) => utf16le(text).swap16(),
+};
+
+const inEachEncoding = Object.entries(PASTED).flatMap(([name, paste]) =>
+  Object.entries(ENCODINGS).map(([encoding, encode]) => [`${name} in ${encoding}`, (text) => encode(paste(text))]),
+);
+
 /** [name, function from a clean text to its bytes], for each way in which a file may be saved. */
 export const SAVED_FORMS = [
-  ...Object.entries(PLAIN).flatMap(([name, save]) => [
+  ...[
+    ...Object.entries(PLAIN),
+    ...inEachEncoding,
+    ["a title in Latin-1", (text) => Buffer.from(`Énoncé\n${text}`, "latin1")],
+  ].flatMap(([name, save]) => [
     [name, (text) => Buffer.from(save(text))],
     [`gzip around ${name}`, (text) => gzipSync(save(text))],
   ]),

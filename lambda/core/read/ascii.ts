@@ -1,9 +1,11 @@
-export const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
 export const CTRL_Z = 0x1a;
 export const SPACE = 0x20;
+export const QUOTE = 0x22;
+export const COMMA = 0x2c;
 export const ZERO = 0x30;
+export const SEMICOLON = 0x3b;
 
 export function endsLine(byte: number): boolean {
   return byte === LF || byte === CR;

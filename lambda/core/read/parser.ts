@@ -1,6 +1,7 @@
 import { InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
 import { describeLimit, MAX_FILE_BYTES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
+import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
 
@@ -35,6 +36,11 @@ export class Parser {
   private cases = 0;
   private connections = 0;
   private headerLine = 0;
+  private titleLines = 0;
+  /** The fault to report if what looked like a title turns out to be prose. */
+  private prose?: InputError;
+  /** Whether the records are being taken from one line that holds them all. */
+  private isOneLine = false;
 
   constructor(sink: CaseSink, inspector?: Inspector) {
     this.sink = sink;
@@ -49,9 +55,11 @@ export class Parser {
     for (const block of this.splitter.end()) yield* this.readBlock(block);
     if (this.expected === RECORDS.nothing) return;
 
-    const line = this.reader.line + 1;
+    const line = this.reader.lines + 1;
     const cause = `expected ${this.expected.description}, found`;
-    if (this.expected === RECORDS.count) throw new InputError("EMPTY_FILE", `${cause} an empty file`, { line: 1 });
+    if (this.expected === RECORDS.count) {
+      throw this.prose ?? new InputError("EMPTY_FILE", `${cause} an empty file`, { line: 1 });
+    }
     const progress =
       this.expected === RECORDS.header
         ? `${this.case} of ${this.cases} cases`
@@ -69,40 +77,66 @@ export class Parser {
     const { reader, sink } = this;
     for (;;) {
       if (this.expected === RECORDS.connection) {
-        if (!this.inspector) reader.readPlainConnections(sink.island, this.connections);
+        if (!this.inspector && !this.isOneLine) reader.readPlainConnections(sink.island, this.connections);
         if (sink.island.connections === this.connections) break;
       }
-      if (reader.exhausted) return false;
-      this.readRecord();
+      if (this.isOneLine) this.takeFromOneLine();
+      else if (reader.exhausted) return false;
+      else this.readLine();
     }
     sink.island.requireFerry({ line: this.headerLine, case: this.case });
     this.expected = this.case < this.cases ? RECORDS.header : RECORDS.nothing;
     return true;
   }
 
-  private readRecord(): void {
-    const { reader, expected } = this;
-    reader.readLine();
-    if (reader.lineBytes > MAX_LINE_BYTES) this.refuse("LINE_TOO_LONG", "a line of at most 1 MiB");
-    if (reader.count === 0 && !reader.hasText) return;
+  private readLine(): void {
+    const { expected } = this;
+    const { line } = this.reader;
+    this.reader.readLine();
+    if (line.length > MAX_LINE_BYTES) throw this.fault("LINE_TOO_LONG", "a line of at most 1 MiB");
+    if (line.count === 0 && !line.flaw) return;
 
-    if (expected === RECORDS.nothing) this.refuse("TRAILING_DATA", expected.description);
-    if (reader.hasText) this.refuse("NOT_A_NUMBER", `${expected.description}, in digits only`);
-    if (reader.count !== expected.numbers) {
-      const startsWithHeader = expected === RECORDS.count && reader.count === RECORDS.header.numbers;
-      this.refuse(startsWithHeader ? "MISSING_CASE_COUNT" : "WRONG_NUMBER_COUNT", expected.description);
+    if (expected === RECORDS.nothing) throw this.fault("TRAILING_DATA", expected.description);
+    if (line.flaw) {
+      const fault = this.fault("NOT_A_NUMBER", `${expected.description}, in digits only`, FLAWS[line.flaw]);
+      if (expected !== RECORDS.count || line.count > 0) throw fault;
+      this.prose ??= fault;
+      if (!line.isTitle || ++this.titleLines > MAX_TITLE_LINES) throw this.prose;
+    } else if (line.count === expected.numbers) {
+      this.takeRecord();
+    } else if (expected === RECORDS.count && line.count > RECORDS.connection.numbers) {
+      this.isOneLine = true;
+    } else {
+      const startsWithHeader = expected === RECORDS.count && line.count === RECORDS.header.numbers;
+      throw this.fault(startsWithHeader ? "MISSING_CASE_COUNT" : "WRONG_NUMBER_COUNT", expected.description);
     }
+  }
 
-    const { numbers } = reader;
-    if (expected === RECORDS.connection) this.takeConnection(numbers[0], numbers[1], numbers[2]);
-    else if (expected === RECORDS.header) this.takeHeader(numbers[0], numbers[1]);
+  private takeFromOneLine(): void {
+    const { numbers, description } = this.expected;
+    const { line } = this.reader;
+    const isOver = this.expected === RECORDS.nothing;
+    if (isOver ? line.numbersLeft > 0 : line.numbersLeft < numbers) {
+      const cause = `expected ${description}, found too ${isOver ? "many" : "few"} numbers for a file on one line`;
+      throw new InputError("WRONG_NUMBER_COUNT", cause, this.place);
+    }
+    this.isOneLine = !isOver;
+    if (isOver) return;
+    line.takeNumbers(numbers);
+    this.takeRecord();
+  }
+
+  private takeRecord(): void {
+    const { numbers } = this.reader.line;
+    if (this.expected === RECORDS.connection) this.takeConnection(numbers[0], numbers[1], numbers[2]);
+    else if (this.expected === RECORDS.header) this.takeHeader(numbers[0], numbers[1]);
     else this.takeCount(numbers[0]);
   }
 
   private takeCount(cases: number): void {
     this.inspector?.count(cases, this.place);
-    if (cases < 1) this.refuse("OUT_OF_RANGE", "at least one case");
-    if (cases > MAX_FILE_BYTES) this.refuse("OUT_OF_RANGE", "no more cases than a file can hold");
+    if (cases < 1) throw this.fault("OUT_OF_RANGE", "at least one case");
+    if (cases > MAX_FILE_BYTES) throw this.fault("OUT_OF_RANGE", "no more cases than a file can hold");
     this.cases = cases | 0;
     this.expected = RECORDS.header;
   }
@@ -110,15 +144,15 @@ export class Parser {
   private takeHeader(cities: number, connections: number): void {
     const { limit } = this.sink;
     this.inspector?.header({ cities, connections }, this.place);
-    if (cities < 2) this.refuse("OUT_OF_RANGE", "at least two cities");
+    if (cities < 2) throw this.fault("OUT_OF_RANGE", "at least two cities");
     if (cities > limit.cities || connections > limit.connections) {
-      this.refuse("CASE_TOO_LARGE", describeLimit(limit), limit.advice);
+      throw this.fault("CASE_TOO_LARGE", describeLimit(limit), limit.advice);
     }
     // `| 0` turns a checked double into the small integer that the hot loops are compiled for.
     this.connections = connections | 0;
     this.sink.begin({ cities: cities | 0, connections: this.connections });
     this.case++;
-    this.headerLine = this.reader.line;
+    this.headerLine = this.reader.lines;
     this.expected = RECORDS.connection;
   }
 
@@ -128,7 +162,7 @@ export class Parser {
       const allowed = island.allows(from, to, 1)
         ? `a length from 1 to ${MAX_LENGTH}`
         : `cities from 1 to ${island.cities}`;
-      this.refuse("OUT_OF_RANGE", allowed);
+      throw this.fault("OUT_OF_RANGE", allowed);
     }
     this.inspector?.connection(from, to, this.place);
     island.connect(from | 0, to | 0, length | 0);
@@ -136,13 +170,13 @@ export class Parser {
 
   /** The line last read, and the case that it belongs to. */
   private get place(): Place {
-    const { line } = this.reader;
+    const line = this.reader.lines;
     if (this.expected === RECORDS.header) return { line, case: this.case + 1 };
     return this.expected === RECORDS.connection ? { line, case: this.case } : { line };
   }
 
-  private refuse(code: InputErrorCode, expected: string, advice?: string): never {
-    const cause = `expected ${expected}, found ${this.reader.quoteLine()}`;
-    throw new InputError(code, advice ? `${cause}: ${advice}` : cause, this.place);
+  private fault(code: InputErrorCode, expected: string, remark?: string): InputError {
+    const cause = `expected ${expected}, found ${this.reader.line.quoted}`;
+    return new InputError(code, remark ? `${cause}: ${remark}` : cause, this.place);
   }
 }

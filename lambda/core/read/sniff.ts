@@ -25,26 +25,41 @@ const OTHER_FORMATS: readonly (readonly [signature: string, name: string])[] = [
 ];
 
 export function isGzip(head: Uint8Array): boolean {
-  return String.fromCharCode(...head).startsWith(GZIP);
+  return head[0] === GZIP.charCodeAt(0) && head[1] === GZIP.charCodeAt(1);
 }
 
 /** Names the encoding of a file that is not compressed, or refuses a file that is not text. */
 export function encodingOf(head: Uint8Array): Encoding {
-  const start = String.fromCharCode(...head);
+  const start = Buffer.from(head.buffer, head.byteOffset, head.length).toString("latin1");
+  // A tar archive begins with a file's name, which can be anything.
+  if (["ustar\0", "ustar  \0"].some((magic) => start.startsWith(magic, 257))) throw notText("a tar archive");
   const format = OTHER_FORMATS.find(([signature]) => start.startsWith(signature));
   if (format) throw notText(format[1]);
 
   if (start.startsWith("\xef\xbb\xbf")) return { name: "utf-8", markBytes: 3 };
   if (start.startsWith("\xff\xfe")) return { name: "utf-16le", markBytes: 2 };
   if (start.startsWith("\xfe\xff")) return { name: "utf-16be", markBytes: 2 };
-  // With no mark, UTF-16 shows in the zero half of each digit and space.
-  if (/^([\s\d]\0){2}/.test(start)) return { name: "utf-16le", markBytes: 0 };
-  if (/^(\0[\s\d]){2}/.test(start)) return { name: "utf-16be", markBytes: 0 };
+  const unmarked = start.includes("\0") ? utf16Of(head) : undefined;
+  if (unmarked) return { name: unmarked, markBytes: 0 };
 
   // A file that starts like an input is text with a fault, and the parser can say on which line.
-  const controlBytes = head.filter((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1a)).length;
-  if (controlBytes >= 4 && !/^\s*\d+\s/.test(start)) throw notText("binary data");
+  if (!/^\s*\d+[\s,;]/.test(start) && head.filter(isControl).length >= 4) throw notText("binary data");
   return { name: "utf-8", markBytes: 0 };
+}
+
+/** With no mark, UTF-16 shows in the zero half of its ASCII characters, as long as nothing else reads as binary. */
+function utf16Of(head: Uint8Array): Encoding["name"] | undefined {
+  const view = new DataView(head.buffer, head.byteOffset, head.length);
+  const [little, big] = [true, false].map((littleEndian) => {
+    const units = Array.from({ length: head.length >> 1 }, (_, index) => view.getUint16(2 * index, littleEndian));
+    const ascii = units.filter((unit) => unit < 0x80 && !isControl(unit)).length;
+    return ascii >= Math.max(2, units.length / 16) && units.filter(isControl).length < 4 ? ascii : 0;
+  });
+  return little > big ? "utf-16le" : big > 0 ? "utf-16be" : undefined;
+}
+
+function isControl(code: number): boolean {
+  return code < 0x09 || (code > 0x0d && code < 0x1a);
 }
 
 function notText(found: string): InputError {

@@ -46,6 +46,13 @@ describe("the limits", () => {
     expect(source.read).toBeLessThanOrEqual(MIB);
   });
 
+  it("allow ten lines of title, and refuse endless prose at its first line", async () => {
+    expect(await solve("Input\n".repeat(10) + SAMPLE)).toBe(SAMPLE_OUTPUT);
+    const source = endless("", "It was a dark and stormy night.\n");
+    expect(await refusalOf(source)).toMatchObject({ code: "NOT_A_NUMBER", line: 1 });
+    expect(source.read).toBeLessThan(1_000);
+  });
+
   it("draw the line at 1 MiB however the file is split", async () => {
     const padded = (bytes) => " ".repeat(bytes - 1) + SAMPLE;
     for (const split of [(text) => text, (text) => [text.slice(0, 999), text.slice(999)]]) {

@@ -17,6 +17,8 @@ import { SAVED_FORMS } from "../../../support/saved-forms.ts";
 /** Pushes the rest of a file past the start that is read in one piece to tell its encoding. */
 const PADDING = `${" ".repeat(600)}\n`;
 
+const ONE_LINE = SAMPLE.replaceAll("\n", " ");
+
 const withLine = (number, line) =>
   SAMPLE.split("\n")
     .with(number - 1, line)
@@ -71,10 +73,15 @@ describe("a wrong line", () => {
     ["1 2 +1", "NOT_A_NUMBER"],
     ["1 2 1.0", "NOT_A_NUMBER"],
     ["1 2 1e3", "NOT_A_NUMBER"],
-    ["1,2,1", "NOT_A_NUMBER"],
+    ['1,2,"1,500"', "NOT_A_NUMBER"],
+    ['"1 2 1"', "NOT_A_NUMBER"],
+    ['1,2,"1', "NOT_A_NUMBER"],
+    ['"1""2""1"', "NOT_A_NUMBER"],
+    ["# a remark", "NOT_A_NUMBER"],
+    ["1,2,1,500", "WRONG_NUMBER_COUNT"],
+    ["1,2,", "WRONG_NUMBER_COUNT"],
     ["1 2 1\0", "NOT_A_NUMBER"],
     ["1 2\x1a1", "NOT_A_NUMBER"],
-    ["\ufeff1 2 1", "NOT_A_NUMBER"],
     ["1 2 0", "OUT_OF_RANGE"],
     ["1 2 50001", "OUT_OF_RANGE"],
     ["0 2 1", "OUT_OF_RANGE"],
@@ -90,7 +97,14 @@ describe("a wrong line", () => {
     ["no case count", SAMPLE.slice(2), "MISSING_CASE_COUNT", 1, undefined],
     ["no cases", "0\n", "OUT_OF_RANGE", 1, undefined],
     ["a case count that would wrap", withLine(1, `${2 ** 32 + 2}`), "OUT_OF_RANGE", 1, undefined],
-    ["everything on one line", SAMPLE.replaceAll("\n", " "), "WRONG_NUMBER_COUNT", 1, undefined],
+    ["a title and no case count", `Input\n${SAMPLE.slice(2)}`, "MISSING_CASE_COUNT", 2, undefined],
+    ["text after the case count", `Input\n${withLine(1, "2 cases")}`, "NOT_A_NUMBER", 2, undefined],
+    ["a title below the case count", withLine(1, "2\nInput"), "NOT_A_NUMBER", 2, 1],
+    ["only a title", "\nInput\nOutput\n", "NOT_A_NUMBER", 2, undefined],
+    ["eleven lines of title", "Input\n".repeat(11) + SAMPLE, "NOT_A_NUMBER", 1, undefined],
+    ["prose that breaks off", `Dear all,\n(see below)\n${SAMPLE}`, "NOT_A_NUMBER", 1, undefined],
+    ["one line that wraps", ONE_LINE.replace(" 6 11", "\n6 11"), "WRONG_NUMBER_COUNT", 1, 2],
+    ["one line and then another", `${ONE_LINE}\n7`, "TRAILING_DATA", 2, undefined],
     ["a header with one number", withLine(9, "6"), "WRONG_NUMBER_COUNT", 9, 2],
     ["one city", withLine(9, "1 11"), "OUT_OF_RANGE", 9, 2],
     ["a city count that would wrap", withLine(2, `${2 ** 32 + 4} 6`), "CASE_TOO_LARGE", 2, 1],
@@ -123,6 +137,28 @@ describe("a wrong line", () => {
     expect(await refusalOf(input)).toMatchObject({ code, line, case: caseNumber });
   });
 
+  it.each([
+    ["2 1,500", "the line mixes separators"],
+    ["2;4,9", "the line mixes separators"],
+    ["1 2 1,", "the line mixes separators"],
+    ["1,,2,1", "a cell before a number is empty"],
+    ['1;"";2;1', "a cell before a number is empty"],
+    [",1,2,1", "a cell before a number is empty"],
+    ["1 2 1\u200b0", "an invisible character stands between two digits"],
+    ["1 2\ufeff\u20601", "an invisible character stands between two digits"],
+  ])("%j is not guessed at: %s", async (line, cause) => {
+    const message = expect.stringMatching(new RegExp(`^line 3 \\(case 1\\): .*: ${cause}$`));
+    expect(await refusalOf(withLine(3, line))).toMatchObject({ code: "NOT_A_NUMBER", message });
+  });
+
+  it.each([
+    [ONE_LINE.slice(0, -2), 'line 1 (case 2): expected three numbers "city city length", found too few numbers'],
+    [`${ONE_LINE}7`, "line 1: expected the end of the file after the last case, found too many numbers"],
+    [ONE_LINE.replace("2 4 9", "2 7 9"), 'line 1 (case 2): expected cities from 1 to 6, found "2 7 9"'],
+  ])("that holds the whole file, %j, is refused with its cause", async (input, message) => {
+    expect((await refusalOf(input)).message).toContain(message);
+  });
+
   it("is quoted short, and in printable ASCII", async () => {
     const { message } = await refusalOf(withLine(3, `\x1b[2J"\\\u202e\x7f${"é".repeat(500)}`));
     expect(message).toContain(String.raw`found "\u001b[2J\"\\\u202e\u007f\u00e9`);
@@ -133,12 +169,15 @@ describe("a wrong line", () => {
 describe("a file that is not text", () => {
   const random = new Random(1);
   const gzip = gzipSync(SAMPLE);
+  const tar = (magic) => "1 input.txt".padEnd(257, "\0") + magic.padEnd(255, "\0") + SAMPLE;
   const stored = gzipSync(PADDING.repeat(400) + SAMPLE + PADDING.repeat(400), { level: 0 });
 
   it.each([
     ["zip", "PK\x03\x04\x14\0"],
     ["PDF", "%PDF-1.7\n"],
     ["UTF-32", Buffer.from("\xff\xfe\0\x002\0\0\0", "latin1")],
+    ["a tar archive", tar("ustar\x0000")],
+    ["a tar archive", gzipSync(tar("ustar  \0"))],
     ["gzip inside gzip", gzipSync(gzip)],
     ["binary data", Buffer.from(range(1, 2_000).map(() => random.between(0, 255)))],
     ["binary data", Buffer.alloc(100)],
@@ -162,39 +201,29 @@ describe("a file that is not text", () => {
 });
 
 describe("a mutant of a good file", () => {
-  const PIECES = [
-    ..."0123456789",
-    " ",
-    " ",
-    "\n",
-    "\n",
-    "\r",
-    "\t",
-    "\u00a0",
-    "-",
-    ".",
-    "x",
-    "\0",
-    "65537",
-    "4294967297",
-    "",
-  ];
+  const PIECES = [...'0123456789  \n\n\r\t\f\u00a0\u2003\u200b\ufeff,,;"-.x#\0', '""', "65537", "4294967297", ""];
+  const PASTED = ["commas", "empty cells and rows", "quoted cells", "a title", "zero-width characters", "one line"];
+  const pasted = (name) =>
+    `${new Map(SAVED_FORMS).get(`${name} in UTF-8`)(SAMPLE)}`.replace(/[\u200c-\u2060]/g, "\u200b");
 
-  it("is refused or solved, exactly as a plain reader would have it", async () => {
-    const random = new Random(2077);
-    const verdicts = { solved: 0, refused: 0 };
-    for (let count = 0; count < 3_000; count++) {
-      let text = SAMPLE;
-      for (let edits = random.between(1, 3); edits > 0; edits--) {
-        const at = random.between(0, text.length);
-        text = text.slice(0, at) + random.pick(PIECES) + text.slice(at + random.pick([0, 0, 1, 1, 6]));
+  it.each([["nothing else", SAMPLE], ...PASTED.map((name) => [name, pasted(name)])])(
+    "with %s is refused or solved, exactly as a plain reader would have it",
+    async (_, original) => {
+      const random = new Random(2077);
+      const verdicts = { solved: 0, refused: 0 };
+      for (let count = 0; count < 4_500; count++) {
+        let text = original;
+        for (let edits = random.between(1, 3); edits > 0; edits--) {
+          const at = random.between(0, text.length);
+          text = text.slice(0, at) + random.pick(PIECES) + text.slice(at + random.pick([0, 0, 1, 1, 6]));
+        }
+        const graphs = referenceRead(text);
+        const chunks = [PADDING, ...inChunks(text, random.between(1, 200))];
+        if (graphs) expectOptimal(graphs, await solve(chunks));
+        else expect(await refusalOf(chunks), text).toBeInstanceOf(InputError);
+        verdicts[graphs ? "solved" : "refused"]++;
       }
-      const graphs = referenceRead(text);
-      const chunks = [PADDING, ...inChunks(text, random.between(1, 200))];
-      if (graphs) expectOptimal(graphs, await solve(chunks));
-      else expect(await refusalOf(chunks), text).toBeInstanceOf(InputError);
-      verdicts[graphs ? "solved" : "refused"]++;
-    }
-    expect(Math.min(verdicts.solved, verdicts.refused)).toBeGreaterThan(300);
-  });
+      expect(Math.min(verdicts.solved, verdicts.refused)).toBeGreaterThan(300);
+    },
+  );
 });

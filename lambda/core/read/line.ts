@@ -1,0 +1,174 @@
+// What a line may look like. docs/files.md states the same rules.
+import { quote } from "../model/input-error.ts";
+import { COMMA, CTRL_Z, endsLine, isDigit, QUOTE, SEMICOLON, SPACE, ZERO } from "./ascii.ts";
+
+/** Why a line is not just numbers, as a message ends. */
+export const FLAWS = {
+  text: "",
+  mixed: "the line mixes separators",
+  emptyCell: "a cell before a number is empty",
+  invisible: "an invisible character stands between two digits",
+} as const;
+
+/** How many lines of title may stand above the case count. Any more are prose. */
+export const MAX_TITLE_LINES = 10;
+
+const SPACES =
+  "\t\v\f\x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000";
+const ZERO_WIDTH = "\u180e\u200b\u200c\u200d\u200e\u200f\u2060\ufeff";
+
+/** What may surround a number, by its bytes in UTF-8, and whether it takes up space. */
+const PADDING = new Map(
+  [...SPACES, ...ZERO_WIDTH].map((character) => {
+    const bytes = Buffer.from(character);
+    return [packed(bytes, 0, bytes.length), SPACES.includes(character)];
+  }),
+  // The non-breaking space of Latin-1.
+).set(0xa0, true);
+
+const [BY_SPACE, BY_COMMA, BY_SEMICOLON] = [1, 2, 4];
+
+/**
+ * One line, as a row of cells with one kind of separator: spaces, commas or semicolons. A cell is a number, which
+ * may be padded and quoted, and only cells after the last number may be empty. It refuses nothing: that is the
+ * parser's job.
+ */
+export class Line {
+  /** Its first three numbers, and how many it has. */
+  readonly numbers = new Float64Array(3);
+  count = 0;
+  flaw?: keyof typeof FLAWS;
+  /** How many of them `takeNumbers` has not taken. */
+  numbersLeft = 0;
+  /** A Ctrl-Z ends a file, so any number after one is text. */
+  afterCtrlZ = false;
+
+  private bytes: Uint8Array = new Uint8Array(0);
+  private start = 0;
+  private at = 0;
+
+  /** Reads from `start` to a line end, which there must be, and returns where that is. */
+  scan(bytes: Uint8Array, start: number): number {
+    this.bytes = bytes;
+    this.start = this.at = start;
+    this.count = 0;
+    this.flaw = undefined;
+    let separators = 0;
+    let cell = 0;
+    let filled = false;
+
+    for (let spaced = this.skipPadding(); !endsLine(bytes[this.at]); spaced = this.skipPadding()) {
+      const byte = bytes[this.at];
+      if (byte === COMMA || byte === SEMICOLON) {
+        separators |= byte === COMMA ? BY_COMMA : BY_SEMICOLON;
+        this.at++;
+        cell++;
+        filled = false;
+        continue;
+      }
+      if (filled) {
+        if (!spaced) this.flaw ??= isDigit(byte) && bytes[this.at - 1] !== QUOTE ? "invisible" : "text";
+        separators |= BY_SPACE;
+        cell++;
+      }
+      filled = true;
+      if (this.readCell() && this.count <= cell) this.flaw ??= "emptyCell";
+    }
+    // More than one bit is set.
+    if (separators & (separators - 1)) this.flaw ??= "mixed";
+    this.numbersLeft = this.count;
+    return this.at;
+  }
+
+  get length(): number {
+    return this.at - this.start;
+  }
+
+  /** Whether it begins with a letter or `#`. A byte that is not UTF-8 is a letter of some code page. */
+  get isTitle(): boolean {
+    return /^[\s\p{Cf}"]*[\p{L}#\ufffd]/u.test(this.text);
+  }
+
+  /** Its start, for a message. */
+  get quoted(): string {
+    return quote(this.text.replace(/^[ \t]+/, ""));
+  }
+
+  /** For a flawless line that holds a whole file: makes its next few numbers stand for the line. */
+  takeNumbers(count: number): void {
+    const isFirst = this.count > this.numbers.length;
+    if (isFirst) this.at = this.start;
+    for (this.count = 0; this.count < count; this.readNumber()) {
+      while (!isDigit(this.bytes[this.at])) this.at++;
+      if (this.count === 0) this.start = this.at;
+    }
+    this.numbersLeft -= count;
+  }
+
+  private get text(): string {
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(this.bytes.subarray(this.start, this.at));
+  }
+
+  /** Returns whether the cell has a number. */
+  private readCell(): boolean {
+    const { bytes } = this;
+    const isQuoted = bytes[this.at] === QUOTE;
+    if (isQuoted) {
+      this.at++;
+      this.skipPadding();
+    }
+    const hasNumber = isDigit(bytes[this.at]);
+    if (hasNumber) this.readNumber();
+    if (isQuoted) this.skipPadding();
+
+    if (isQuoted && bytes[this.at] === QUOTE) this.at++;
+    else if (isQuoted || !hasNumber) this.skipText();
+    if (hasNumber && this.afterCtrlZ) this.flaw = "text";
+    return hasNumber;
+  }
+
+  private readNumber(): void {
+    const { bytes } = this;
+    let { at } = this;
+    // A double loses the last digits of a huge number, but never wraps it into range.
+    let value = 0;
+    while (isDigit(bytes[at])) value = value * 10 + (bytes[at++] - ZERO);
+    if (this.count < this.numbers.length) this.numbers[this.count] = value;
+    this.count++;
+    this.at = at;
+  }
+
+  /** Returns whether any of the padding takes up space. */
+  private skipPadding(): boolean {
+    const { bytes } = this;
+    let { at } = this;
+    let spaced = false;
+    for (; ; at++) {
+      const byte = bytes[at];
+      if (byte === SPACE) spaced = true;
+      else if (isDigit(byte) || endsLine(byte)) break;
+      else if (byte === CTRL_Z) this.afterCtrlZ = true;
+      else {
+        const width = byte === 0xc2 ? 2 : byte >= 0xe0 ? 3 : 1;
+        const takesSpace = PADDING.get(packed(bytes, at, width));
+        if (takesSpace === undefined) break;
+        spaced ||= takesSpace;
+        at += width - 1;
+      }
+    }
+    this.at = at;
+    return spaced;
+  }
+
+  private skipText(): void {
+    this.flaw = "text";
+    while (!endsLine(this.bytes[this.at])) this.at++;
+  }
+}
+
+/** Up to three bytes as one number. */
+function packed(bytes: Uint8Array, start: number, width: number): number {
+  let value = 0;
+  for (let at = start; at < start + width; at++) value = (value << 8) | bytes[at];
+  return value;
+}
