@@ -1,6 +1,8 @@
 import { FileSolver } from "./file-solver.ts";
 import { InputError } from "./model/input-error.ts";
+import type { Island } from "./model/island.ts";
 import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./model/limits.ts";
+import { Pool } from "./pool.ts";
 import { Solver } from "./solve/solver.ts";
 
 export { InputError, type InputErrorCode } from "./model/input-error.ts";
@@ -18,6 +20,9 @@ export interface Route {
   readonly legs: number[];
 }
 
+const solvers = new Pool(() => new Solver());
+const fileSolvers = new Pool(() => new FileSolver());
+
 type Chunk = Uint8Array | string;
 type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
 
@@ -27,7 +32,12 @@ type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
  * @example await pipeline(createReadStream("in.txt"), solveStream, createWriteStream("out.txt"));
  */
 export async function* solveStream(source: Source): AsyncGenerator<Uint8Array> {
-  for await (const piece of new FileSolver().solve(toBytes(source))) yield Buffer.from(piece);
+  const fileSolver = fileSolvers.take();
+  try {
+    for await (const piece of fileSolver.solve(toBytes(source))) yield Buffer.from(piece);
+  } finally {
+    fileSolvers.giveBack(fileSolver);
+  }
 }
 
 async function* toBytes(source: Source): AsyncGenerator<Uint8Array> {
@@ -51,12 +61,21 @@ export function solveCase({ cities, connections }: Case): Route {
     );
   }
 
-  const solver = new Solver();
-  solver.begin(size);
-  const { island } = solver;
+  const solver = solvers.take();
+  try {
+    solver.begin(size);
+    connectAll(solver.island, connections);
+    const route = solver.solve();
+    return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
+  } finally {
+    solvers.giveBack(solver);
+  }
+}
+
+function connectAll(island: Island, connections: Case["connections"]): void {
   for (const [from, to, length] of connections) {
     if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
-      const expected = `whole cities from 1 to ${cities} and a whole length from 1 to ${MAX_LENGTH}`;
+      const expected = `whole cities from 1 to ${island.cities} and a whole length from 1 to ${MAX_LENGTH}`;
       throw new InputError(
         "OUT_OF_RANGE",
         `connections[${island.connections}]: expected ${expected}, found [${from}, ${to}, ${length}]`,
@@ -65,7 +84,4 @@ export function solveCase({ cities, connections }: Case): Route {
     island.connect(from, to, length);
   }
   island.requireFerry();
-
-  const route = solver.solve();
-  return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
 }

@@ -7,7 +7,8 @@ import { CR, endsLine, LF, nextLineStart } from "./ascii.ts";
  * is cut one byte past that, for the reader to refuse.
  */
 export class LineSplitter {
-  private readonly held = new Uint8Array(MAX_LINE_BYTES + 2);
+  /** Enough for any usual line. It grows once, to the limit. */
+  private held = new Uint8Array(64);
   private heldBytes = 0;
   private afterCr = false;
 
@@ -38,6 +39,11 @@ export class LineSplitter {
 
   private hold(bytes: Uint8Array): void {
     const kept = bytes.subarray(0, MAX_LINE_BYTES + 1 - this.heldBytes);
+    if (this.heldBytes + kept.length >= this.held.length) {
+      const start = this.held;
+      this.held = new Uint8Array(MAX_LINE_BYTES + 2);
+      this.held.set(start.subarray(0, this.heldBytes));
+    }
     this.held.set(kept, this.heldBytes);
     this.heldBytes += kept.length;
   }

@@ -2,22 +2,21 @@ import type { Island } from "../model/island.ts";
 import type { Size } from "../model/limits.ts";
 import type { Region } from "../model/region.ts";
 
+/** An arc is a 32-bit neighbour and a 16-bit length side by side, so that it costs one cache miss and not two. */
+const ARC_BYTES = 6;
+
 /**
  * The connections of each city, as arcs `firstArc[city]` up to `firstArc[city + 1]`.
  * O(n + m) time; 4 bytes a city and 12 a connection.
  */
 export class Adjacency {
   readonly firstArc: Int32Array;
-  readonly neighbour: Int32Array;
-  readonly arcLength: Uint16Array;
-  /** Written only so that the compiler keeps the reads of `prefetch`. */
-  prefetched = 0;
+  readonly arcs: DataView;
 
   constructor(room: Size, region: Region) {
     this.firstArc = region.take(Int32Array, room.cities + 2);
-    // One spare arc, which `prefetch` reads for a last city that has none.
-    this.neighbour = region.take(Int32Array, 2 * room.connections + 1);
-    this.arcLength = region.take(Uint16Array, 2 * room.connections + 1);
+    const { buffer, byteOffset, length } = region.take(Uint8Array, 2 * room.connections * ARC_BYTES);
+    this.arcs = new DataView(buffer, byteOffset, length);
   }
 
   build(island: Island): void {
@@ -26,15 +25,6 @@ export class Adjacency {
     this.countArcs(island);
     this.sumCounts(island.cities);
     this.placeArcs(island);
-  }
-
-  /** Reads the first arc of each listed city, so that their cache misses overlap in place of coming one by one. */
-  prefetch(cities: Int32Array, start: number, end: number): void {
-    const { firstArc, neighbour, arcLength } = this;
-    for (let i = start; i < end; i++) {
-      const arc = firstArc[cities[i]];
-      this.prefetched = neighbour[arc] ^ arcLength[arc];
-    }
   }
 
   /** A connection as long as the ferry is on no shorter route. Adding the sign bit saves a mispredicted branch. */
@@ -65,17 +55,26 @@ export class Adjacency {
 
   /** Fills each city's range from its end, which leaves `firstArc` at its start. */
   private placeArcs({ from, to, length, connections }: Island): void {
-    const { firstArc, neighbour, arcLength } = this;
+    const { firstArc, arcs } = this;
     for (let i = 0; i < connections; i++) {
-      const leg = length[i];
       const a = from[i];
       const b = to[i];
-      const outward = --firstArc[a];
-      neighbour[outward] = b;
-      arcLength[outward] = leg;
-      const back = --firstArc[b];
-      neighbour[back] = a;
-      arcLength[back] = leg;
+      const leg = length[i];
+      setArc(arcs, --firstArc[a], b, leg);
+      setArc(arcs, --firstArc[b], a, leg);
     }
   }
+}
+
+export function neighbourOf(arcs: DataView, arc: number): number {
+  return arcs.getInt32(arc * ARC_BYTES, true);
+}
+
+export function lengthOf(arcs: DataView, arc: number): number {
+  return arcs.getUint16(arc * ARC_BYTES + 4, true);
+}
+
+function setArc(arcs: DataView, arc: number, neighbour: number, length: number): void {
+  arcs.setInt32(arc * ARC_BYTES, neighbour, true);
+  arcs.setUint16(arc * ARC_BYTES + 4, length, true);
 }
