@@ -2,5 +2,6 @@
 import { main } from "../cli/main.ts";
 
 main(process.argv.slice(2)).then((code) => {
-  process.exitCode = code;
+  // All output is written by now, and an orderly end would wait for the optimizing compiler.
+  process.exit(code);
 });

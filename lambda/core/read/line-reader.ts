@@ -33,22 +33,24 @@ export class LineReader {
     const { block } = this;
     while (island.connections < wanted && this.position < block.length) {
       let at = this.position;
-      let byte: number;
+      let digit: number;
 
+      // Only a digit's byte is 9 or less once the bits of "0" are flipped.
       let from = 0;
       let start = at;
-      for (byte = block[at]; isDigit(byte); byte = block[++at]) from = (from * 10 + byte - ZERO) | 0;
-      if (byte !== SPACE || at - start > SAFE_DIGITS) return;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
+      if (block[at] !== SPACE || at - start > SAFE_DIGITS) return;
 
       let to = 0;
       start = ++at;
-      for (byte = block[at]; isDigit(byte); byte = block[++at]) to = (to * 10 + byte - ZERO) | 0;
-      if (byte !== SPACE || at - start > SAFE_DIGITS) return;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
+      if (block[at] !== SPACE || at - start > SAFE_DIGITS) return;
 
       let length = 0;
       start = ++at;
-      for (byte = block[at]; isDigit(byte); byte = block[++at]) length = (length * 10 + byte - ZERO) | 0;
-      if (!endsLine(byte) || at - start > SAFE_DIGITS) return;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO)
+        length = (Math.imul(length, 10) + digit) | 0;
+      if (!endsLine(block[at]) || at - start > SAFE_DIGITS) return;
 
       if (!island.allows(from, to, length)) return;
       island.connect(from, to, length);

@@ -21,31 +21,29 @@ export class Adjacency {
 
   build(island: Island): void {
     this.firstArc.fill(0, 0, island.cities + 2);
-    island.connections = this.dropLongConnections(island);
-    this.countArcs(island);
+    island.connections = this.countArcs(island);
     this.sumCounts(island.cities);
     this.placeArcs(island);
   }
 
-  /** A connection as long as the ferry is on no shorter route. Adding the sign bit saves a mispredicted branch. */
-  private dropLongConnections({ from, to, length, connections, ferry }: Island): number {
+  /** Keeps only the connections shorter than the ferry, since no other is on a shorter route. Returns how many. */
+  private countArcs({ from, to, length, connections, ferry }: Island): number {
+    const { firstArc } = this;
     let kept = 0;
     for (let i = 0; i < connections; i++) {
+      const a = from[i];
+      const b = to[i];
       const leg = length[i];
-      from[kept] = from[i];
-      to[kept] = to[i];
+      // 1 or 0, where a branch would often be mispredicted.
+      const isKept = +(leg < ferry);
+      firstArc[a] += isKept;
+      firstArc[b] += isKept;
+      from[kept] = a;
+      to[kept] = b;
       length[kept] = leg;
-      kept += (leg - ferry) >>> 31;
+      kept += isKept;
     }
     return kept;
-  }
-
-  private countArcs({ from, to, connections }: Island): void {
-    const { firstArc } = this;
-    for (let i = 0; i < connections; i++) {
-      firstArc[from[i]]++;
-      firstArc[to[i]]++;
-    }
   }
 
   private sumCounts(cities: number): void {
@@ -71,10 +69,10 @@ export function neighbourOf(arcs: DataView, arc: number): number {
 }
 
 export function lengthOf(arcs: DataView, arc: number): number {
-  return arcs.getUint16(arc * ARC_BYTES + 4, true);
+  return arcs.getInt16(arc * ARC_BYTES + 4, true) & 0xffff;
 }
 
 function setArc(arcs: DataView, arc: number, neighbour: number, length: number): void {
   arcs.setInt32(arc * ARC_BYTES, neighbour, true);
-  arcs.setUint16(arc * ARC_BYTES + 4, length, true);
+  arcs.setInt16(arc * ARC_BYTES + 4, length, true);
 }

@@ -66,7 +66,8 @@ export class NearTies {
   private compare(city: number, ours: number, theirs: number): number | undefined {
     const { previous, lengths, surplus } = this;
     let legs = 0;
-    let [a, b] = [ours, theirs];
+    let a = ours;
+    let b = theirs;
     this.count(legs++, a, city, 1);
     this.count(legs++, b, city, -1);
     while (a !== b && legs < REACH) {

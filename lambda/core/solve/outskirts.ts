@@ -37,8 +37,9 @@ export class Outskirts {
   /** Whether a city at this distance from city 1 may be on a shortest route. */
   admits(city: number, distance: number): boolean {
     const rest = this.toGoal[city];
-    if (distance + rest > this.longest) return false;
-    if (rest < this.radius) this.longest = distance + rest;
-    return true;
+    const atLeast = distance + rest;
+    const isAdmitted = atLeast <= this.longest;
+    this.longest = Math.min(this.longest, rest < this.radius ? atLeast : this.longest);
+    return isAdmitted;
   }
 }

@@ -45,14 +45,16 @@ export class Search {
     const { ranking, outskirts, distance } = this;
     this.bound = bound;
     outskirts.clear(goal, bound);
-    const radius = this.spread(goal, 1, Math.ceil(goal / OUTSKIRTS_SHARE));
+    this.startAt(goal, goal);
+    const radius = this.spreadTowards(1, Math.ceil(goal / OUTSKIRTS_SHARE));
     outskirts.learn(ranking, this.settled, radius);
 
-    this.spread(1, goal, goal);
+    this.startAt(1, goal);
+    this.spreadTowards(goal, goal);
     if (distance[goal] === bound) return false;
     ranking.goal = this.settled;
     ranking.cityAt[ranking.goal] = goal;
-    this.settle(ranking.goal, goal, distance[goal]);
+    this.settle(ranking.goal + 1, distance[goal]);
     return true;
   }
 
@@ -75,49 +77,55 @@ export class Search {
     }
   }
 
-  /** Settles up to `most` cities that are nearer to one end than the other end is. Returns the distance of the next. */
-  private spread(from: number, to: number, most: number): number {
-    const { queue, distance, outskirts } = this;
-    const { cityAt } = this.ranking;
+  private startAt(city: number, cities: number): void {
     this.legs = this.settled = 0;
-    distance.fill(this.bound, 1, Math.max(from, to) + 1);
-    distance[from] = 0;
-    queue.clear();
-    queue.add(from, 0);
+    this.distance.fill(this.bound, 1, cities + 1);
+    this.distance[city] = 0;
+    this.queue.clear();
+    this.queue.add(city, 0);
+  }
 
+  /** Settles up to `most` cities that are nearer than city `to`. Returns the distance of the next. */
+  private spreadTowards(to: number, most: number): number {
+    const { queue, distance } = this;
+    const { cityAt } = this.ranking;
     for (let here = queue.nextDistance(); here !== NONE; here = queue.nextDistance()) {
-      const start = this.settled;
-      const end = queue.takeAll(here, cityAt, start);
+      const end = queue.takeAll(here, cityAt, this.settled);
       if (here === distance[to] || end > most) return here;
-      for (let next = start; next < end; next++) {
-        if (outskirts.admits(cityAt[next], here)) this.settle(this.settled++, cityAt[next], here);
-      }
+      this.settle(end, here);
     }
     return this.bound;
   }
 
-  private settle(rank: number, city: number, here: number): void {
-    const { ranking, queue, distance, rankOf, tails, bound } = this;
+  /** Settles the cities that wait in the ranking up to `end`, which are all at distance `here`. */
+  private settle(end: number, here: number): void {
+    const { queue, outskirts, distance, rankOf, tails, bound } = this;
+    const { cityAt, distanceAt } = this.ranking;
     const { firstArc, arcs } = this.adjacency;
-    rankOf[city] = rank;
-    ranking.cityAt[rank] = city;
-    ranking.distanceAt[rank] = here;
+    let { legs, settled } = this;
+    for (let waiting = settled; waiting < end; waiting++) {
+      const city = cityAt[waiting];
+      if (!outskirts.admits(city, here)) continue;
+      rankOf[city] = settled;
+      cityAt[settled] = city;
+      distanceAt[settled++] = here;
 
-    let { legs } = this;
-    for (let arc = firstArc[city], end = firstArc[city + 1]; arc < end; arc++) {
-      const other = neighbourOf(arcs, arc);
-      const length = lengthOf(arcs, arc);
-      const there = distance[other];
-      // Noted either way and kept only if it ends a shortest route, since a branch here would be a coin toss.
-      tails[legs + 1] = other;
-      legs += +(there + length === here);
-      if (here + length < there) {
-        if (there !== bound) queue.remove(other, there);
-        distance[other] = here + length;
-        queue.add(other, here + length);
+      for (let arc = firstArc[city], lastArc = firstArc[city + 1] - 1; arc <= lastArc; arc++) {
+        const other = neighbourOf(arcs, arc);
+        const length = lengthOf(arcs, arc);
+        const there = distance[other];
+        // Noted either way and kept only if it ends a shortest route, since a branch here would be a coin toss.
+        tails[legs + 1] = other;
+        legs += +(there + length === here);
+        if (here + length < there) {
+          if (there !== bound) queue.remove(other, there);
+          distance[other] = here + length;
+          queue.add(other, here + length);
+        }
       }
+      tails[legs] = ~tails[legs];
     }
-    tails[legs] = ~tails[legs];
     this.legs = legs;
+    this.settled = settled;
   }
 }
