@@ -20,7 +20,7 @@ export async function run(args: string[]): Promise<number> {
   const sweeper = new Sweeper();
   const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
-    onChunk: (chunk) => sweeper.pass(chunk),
+    onChunk: (chunk, isInflated) => isInflated && sweeper.pass(chunk.length),
   });
   for await (const piece of pieces) write(piece);
   return EXIT.ok;

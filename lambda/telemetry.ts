@@ -1,6 +1,9 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics, MetricUnit } from "@aws-lambda-powertools/metrics";
-import type { Outcome } from "./job.ts";
+import type { Outcome } from "./bucket/report.ts";
+
+/** The dimension of this function's metrics. */
+export const SERVICE: string = process.env.AWS_LAMBDA_FUNCTION_NAME ?? "hyperloop";
 
 export interface FileFacts {
   readonly requestId: string;
@@ -18,10 +21,11 @@ export interface Telemetry {
 /** Writes a JSON log record for each file, and its metrics in CloudWatch's embedded format. */
 export class CloudWatchTelemetry implements Telemetry {
   private readonly logger = new Logger({ serviceName: "hyperloop" });
-  private readonly metrics = new Metrics({
-    namespace: "Hyperloop",
-    serviceName: process.env.AWS_LAMBDA_FUNCTION_NAME ?? "hyperloop",
-  });
+  private readonly metrics: Metrics;
+
+  constructor(serviceName = SERVICE) {
+    this.metrics = new Metrics({ namespace: "Hyperloop", serviceName });
+  }
 
   finished(file: FileFacts, { cases, bytes, refusal }: Outcome): void {
     if (refusal) this.logger.warn("rejected", { ...file, cases, bytes, code: refusal.code, reason: refusal.message });

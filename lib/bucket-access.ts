@@ -5,14 +5,21 @@ import type { Prefixes } from "../lambda/bucket/layout.ts";
 /** Grants the requests that the handler makes, and no others. The CDK's own grants are far broader. */
 export function grantBucketAccess(grantee: IGrantable, bucket: IBucket, { input, output, errors }: Prefixes): void {
   const under = (...prefixes: string[]): string[] => prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`));
-  const allow = (actions: string[], resourceArns: string[]): Grant =>
-    Grant.addToPrincipal({ grantee, actions, resourceArns });
 
   // Results are read only for their metadata, which S3 guards with the same action.
-  allow(["s3:GetObject"], under(input, output, errors));
-  allow(["s3:PutObject", "s3:DeleteObject"], under(output, errors));
-  allow(["s3:AbortMultipartUpload"], under(output));
+  allow(grantee, ["s3:GetObject"], under(input, output, errors));
+  allow(grantee, ["s3:PutObject", "s3:DeleteObject"], under(output, errors));
+  allow(grantee, ["s3:AbortMultipartUpload"], under(output));
   // Without this a missing key is a 403, like a real fault. S3 does not promise a 404 under a prefix condition.
-  allow(["s3:ListBucket"], [bucket.bucketArn]);
+  allow(grantee, ["s3:ListBucket"], [bucket.bucketArn]);
   bucket.encryptionKey?.grant(grantee, "kms:Decrypt", "kms:GenerateDataKey");
+}
+
+export function grantWorkAccess(grantee: IGrantable, bucket: IBucket, workPrefix: string): void {
+  const actions = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject", "s3:AbortMultipartUpload"];
+  allow(grantee, actions, [bucket.arnForObjects(`${workPrefix}*`)]);
+}
+
+function allow(grantee: IGrantable, actions: string[], resourceArns: string[]): void {
+  Grant.addToPrincipal({ grantee, actions, resourceArns });
 }

@@ -17,16 +17,23 @@ export function acknowledgeFindings(hyperloop: Construct): void {
     "S1",
     "Access logs need a second bucket, and the function logs every file. Pass a bucket of your own to have them.",
   );
-  acknowledge(
-    child("Role"),
-    "IAM5",
-    "Users choose the files' names, so each object grant ends in a wildcard under one prefix.",
-  );
-  acknowledge(
-    child("Function"),
-    "L1",
-    "The runtime is pinned to the Node major on which the memory use is measured and tested.",
-  );
+  const fanOut = child("FanOut");
+  for (const owner of [hyperloop, fanOut]) {
+    acknowledge(
+      owner?.node.tryFindChild("Role"),
+      "IAM5",
+      "Users choose the files' names, so each object grant ends in a wildcard under one prefix.",
+    );
+    acknowledge(
+      owner?.node.tryFindChild("Function"),
+      "L1",
+      "The runtime is pinned to the Node major on which the memory use is measured and tested.",
+    );
+  }
+  const stateMachine = fanOut?.node.tryFindChild("StateMachine");
+  acknowledge(stateMachine, "IAM5", "The CDK lets a task invoke every version of its one function.");
+  acknowledge(stateMachine, "SF1", "Step Functions keeps each execution's history, and the last step logs the file.");
+  acknowledge(stateMachine, "SF2", "The history has every step's time, and tracing needs a grant on all resources.");
   acknowledge(child("Failures"), "SQS3", "This queue is itself where failed events end up.");
   acknowledge(
     notificationsHelper,

@@ -2,6 +2,7 @@ import { CfnOutput, Duration, RemovalPolicy, Stack, type StackProps } from "aws-
 import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import type { Construct } from "constructs";
+import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { Hyperloop } from "./hyperloop.ts";
 
 const REMOVAL_POLICIES = { retain: RemovalPolicy.RETAIN, destroy: RemovalPolicy.DESTROY };
@@ -16,7 +17,7 @@ export class HyperloopStack extends Stack {
     const timeoutSeconds = this.wholeNumber("timeoutSeconds");
     const alarmTopicArn = this.text("alarmTopicArn");
 
-    const { bucket, failureQueue } = new Hyperloop(this, "Hyperloop", {
+    const hyperloop = new Hyperloop(this, "Hyperloop", {
       inputPrefix: this.text("inputPrefix"),
       outputPrefix: this.text("outputPrefix"),
       errorsPrefix: this.text("errorsPrefix"),
@@ -25,10 +26,21 @@ export class HyperloopStack extends Stack {
       logRetention: this.choice("logRetentionDays", RETENTIONS),
       removalPolicy: this.choice("removalPolicy", REMOVAL_POLICIES),
       alarmTopic: alarmTopicArn === undefined ? undefined : Topic.fromTopicArn(this, "AlarmTopic", alarmTopicArn),
+      fanOut: this.choice("fanOut", { true: true, false: false }),
+      sliceBytes: this.wholeNumber("sliceBytes"),
+      maxConcurrentSlices: this.wholeNumber("maxConcurrentSlices"),
+      workPrefix: this.text("workPrefix"),
     });
 
-    new CfnOutput(this, "BucketName", { value: bucket.bucketName });
-    new CfnOutput(this, "FailureQueueUrl", { value: failureQueue.queueUrl });
+    const outputs = {
+      [OUTPUTS.bucket]: hyperloop.bucket.bucketName,
+      [OUTPUTS.function]: hyperloop.function.functionName,
+      [OUTPUTS.input]: hyperloop.prefixes.input,
+      [OUTPUTS.output]: hyperloop.prefixes.output,
+      [OUTPUTS.errors]: hyperloop.prefixes.errors,
+      FailureQueueUrl: hyperloop.failureQueue.queueUrl,
+    };
+    for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { value });
   }
 
   private text(key: string): string | undefined {

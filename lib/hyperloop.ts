@@ -1,23 +1,21 @@
-import { join } from "node:path";
 import { Duration, RemovalPolicy } from "aws-cdk-lib";
 import { type Alarm, ComparisonOperator, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
-import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
-import { Architecture, Code, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
+import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import { SqsDestination } from "aws-cdk-lib/aws-lambda-destinations";
 import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from "aws-cdk-lib/aws-s3";
 import { Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
+import type { StateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
-import { functionEnvironment } from "../lambda/bucket/settings.ts";
+import type { Prefixes } from "../lambda/bucket/layout.ts";
 import { grantBucketAccess } from "./bucket-access.ts";
+import { FanOut } from "./fan-out.ts";
 import { acknowledgeFindings } from "./findings.ts";
 import type { HyperloopProps } from "./props.ts";
-import { resolveProps } from "./settings.ts";
+import { resolveProps, type Settings } from "./settings.ts";
+import { solverFunction } from "./solver-function.ts";
 import { triggerOnUpload } from "./trigger.ts";
-
-/** The prebuilt bundle. The path holds both from lib/ and from dist/, where this file is bundled to. */
-const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
 
 /**
  * Solves each file uploaded under a bucket's input prefix, and writes its output or an error report back.
@@ -26,18 +24,23 @@ const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
  */
 export class Hyperloop extends Construct {
   readonly bucket: IBucket;
+  readonly prefixes: Prefixes;
   readonly function: LambdaFunction;
   readonly logGroup: LogGroup;
   /** Holds the events that failed three times. */
   readonly failureQueue: Queue;
   /** Sounds while the failure queue holds anything. */
   readonly failureAlarm: Alarm;
+  /** Solves a large upload in slices, if `fanOut` is on. */
+  readonly stateMachine?: StateMachine;
 
   constructor(scope: Construct, id: string, props: HyperloopProps = {}) {
     super(scope, id);
-    const { prefixes, memorySize, timeout, removalPolicy } = resolveProps(this, props);
+    const settings = resolveProps(this, props);
+    const { prefixes, removalPolicy, slicing } = settings;
 
-    this.bucket = props.bucket ?? this.createBucket(removalPolicy);
+    this.prefixes = prefixes;
+    this.bucket = props.bucket ?? this.createBucket(settings);
     this.logGroup = new LogGroup(this, "Logs", {
       retention: props.logRetention ?? RetentionDays.ONE_MONTH,
       removalPolicy,
@@ -54,37 +57,36 @@ export class Hyperloop extends Construct {
       evaluationPeriods: 1,
       treatMissingData: TreatMissingData.NOT_BREACHING,
     });
-    this.function = new LambdaFunction(this, "Function", {
+    this.function = solverFunction(this, settings, {
       description: "Solves Hyperloop input files",
-      runtime: Runtime.NODEJS_24_X,
-      architecture: Architecture.ARM_64,
-      code: Code.fromAsset(BUNDLE),
       handler: "index.handler",
-      memorySize,
-      timeout,
-      environment: functionEnvironment(prefixes),
       logGroup: this.logGroup,
-      // The default role could write to every log group of the account.
-      role: new Role(this, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
       retryAttempts: 2,
       // Three attempts of 15 minutes, with their waits, take 48.
       maxEventAge: Duration.hours(6),
       onFailure: new SqsDestination(this.failureQueue),
     });
 
-    this.logGroup.grantWrite(this.function);
     grantBucketAccess(this.function, this.bucket, prefixes);
     triggerOnUpload(this, prefixes.input);
+    if (slicing) {
+      const { function: planner, bucket, logGroup, failureQueue } = this;
+      const parts = { planner, bucket, logGroup, failureQueue };
+      this.stateMachine = new FanOut(this, "FanOut", { settings, slicing, ...parts }).stateMachine;
+    }
     if (props.alarmTopic) this.failureAlarm.addAlarmAction(new SnsAction(props.alarmTopic));
     acknowledgeFindings(this);
   }
 
-  private createBucket(removalPolicy: RemovalPolicy): Bucket {
+  private createBucket({ removalPolicy, slicing }: Settings): Bucket {
     return new Bucket(this, "Bucket", {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
-      lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(1) }],
+      lifecycleRules: [
+        { abortIncompleteMultipartUploadAfter: Duration.days(1) },
+        ...(slicing ? [{ prefix: slicing.workPrefix, expiration: Duration.days(2) }] : []),
+      ],
       removalPolicy,
       autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
     });

@@ -68,4 +68,34 @@ export interface HyperloopProps {
    * @default - the alarm notifies nobody
    */
   readonly alarmTopic?: ITopic;
+
+  /**
+   * Whether to solve an upload that is larger than one slice on Step Functions. It raises the limit for a plain
+   * file from 1 GiB to 16 GiB.
+   *
+   * @default false
+   */
+  readonly fanOut?: boolean;
+
+  /**
+   * With `fanOut`: how much of a file one function solves, up to 1 GiB. A file that would have more than 256 slices
+   * gets larger ones.
+   *
+   * @default - 64 MiB
+   */
+  readonly sliceBytes?: number;
+
+  /**
+   * With `fanOut`: the most slices of one file to solve at once, from 1 to 40.
+   *
+   * @default 40
+   */
+  readonly maxConcurrentSlices?: number;
+
+  /**
+   * With `fanOut`: where the slices' routes wait to be joined. In a new bucket, whatever is under it expires.
+   *
+   * @default "hyperloop-work/"
+   */
+  readonly workPrefix?: string;
 }

@@ -1,17 +1,29 @@
 import { Annotations, Duration, RemovalPolicy, Stack, Token } from "aws-cdk-lib";
 import type { Construct } from "constructs";
-import { type Prefixes, resolvePrefixes } from "../lambda/bucket/layout.ts";
+import { type Prefixes, requireSafe, resolvePrefixes } from "../lambda/bucket/layout.ts";
 import { DEFAULT_MEMORY_MB } from "../lambda/bucket/settings.ts";
+import { MAX_STREAM_BYTES } from "../lambda/core/model/limits.ts";
 import type { HyperloopProps } from "./props.ts";
 
 /** At 7% of a core, the case in hand and the report can take longer than a shorter timeout keeps for them. */
 const SAFE_TIMEOUT_SECONDS = 30;
+
+/** The most items that an inline Map state runs at once. */
+const MAP_CONCURRENCY = 40;
 
 export interface Settings {
   readonly prefixes: Prefixes;
   readonly memorySize: number;
   readonly timeout: Duration;
   readonly removalPolicy: RemovalPolicy;
+  /** Only with fan-out. */
+  readonly slicing?: Slicing;
+}
+
+export interface Slicing {
+  readonly sliceBytes: number;
+  readonly maxConcurrentSlices: number;
+  readonly workPrefix: string;
 }
 
 /** Fills in the defaults, and throws for what could not be deployed or would not be safe. */
@@ -36,7 +48,22 @@ export function resolveProps(scope: Construct, props: HyperloopProps): Settings 
       `With a timeout under ${SAFE_TIMEOUT_SECONDS} seconds, Lambda may end the function before it has written its OUT_OF_TIME report.`,
     );
   }
-  return { prefixes, memorySize, timeout, removalPolicy };
+  return {
+    prefixes,
+    memorySize,
+    timeout,
+    removalPolicy,
+    slicing: props.fanOut ? resolveSlicing(props, prefixes) : undefined,
+  };
+}
+
+function resolveSlicing(props: HyperloopProps, prefixes: Prefixes): Slicing {
+  const { sliceBytes = 64 * 2 ** 20, maxConcurrentSlices = MAP_CONCURRENCY } = props;
+  const workPrefix = literal("workPrefix", props.workPrefix) ?? "hyperloop-work/";
+  requireSafe({ ...prefixes, work: workPrefix });
+  requireWithin("sliceBytes", sliceBytes, [1, MAX_STREAM_BYTES], "bytes");
+  requireWithin("maxConcurrentSlices", maxConcurrentSlices, [1, MAP_CONCURRENCY], "slices");
+  return { sliceBytes, maxConcurrentSlices, workPrefix };
 }
 
 function literal(name: string, prefix: string | undefined): string | undefined {

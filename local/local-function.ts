@@ -12,13 +12,18 @@ import type { Endpoint } from "./s3-server.ts";
 
 export const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
 
-/** How Lambda starts Node at 128 MB. */
-const LAMBDA_FLAGS = ["--expose-gc", "--max-semi-space-size=2", "--max-old-space-size=116"];
+/** How Lambda starts Node at 128 MB. It sets neither heap size if the function's environment names one. */
+function lambdaFlags({ NODE_OPTIONS = "" }: Record<string, string>): string[] {
+  const heapSizes = ["--max-semi-space-size=2", "--max-old-space-size=116"];
+  return ["--expose-gc", ...(/--max-(semi|old)-space-size/.test(NODE_OPTIONS) ? [] : heapSizes)];
+}
 
 export interface FunctionOptions {
   readonly endpoint?: Endpoint;
   /** A folder with an index.js that exports `handler`. By default the bundle that the stack ships. */
   readonly code?: string;
+  /** The export to call, if not `handler`. */
+  readonly handler?: string;
   readonly flags?: string[];
   readonly environment?: Record<string, string>;
 }
@@ -34,7 +39,7 @@ export class LocalFunction implements AsyncDisposable {
   private readonly closed: Promise<unknown>;
   private queue: Promise<unknown>;
 
-  constructor({ endpoint, code = BUNDLE, flags = LAMBDA_FLAGS, environment }: FunctionOptions) {
+  constructor({ endpoint, code = BUNDLE, handler = "handler", flags, environment }: FunctionOptions) {
     const [runtime, certificate] = [join(this.folder, "runtime.cjs"), join(this.folder, "certificate.pem")];
     cpSync(code, this.folder, { recursive: true });
     // Compiled first, because stripping types at run time would add to the memory being measured.
@@ -46,17 +51,17 @@ export class LocalFunction implements AsyncDisposable {
     });
     if (endpoint?.certificate) writeFileSync(certificate, endpoint.certificate);
 
-    this.child = fork(runtime, {
+    const variables = { ...functionEnvironment(DEFAULT_PREFIXES), ...environment };
+    this.child = fork(runtime, [handler], {
       cwd: this.folder,
-      execArgv: flags,
+      execArgv: flags ?? lambdaFlags(variables),
       stdio: ["ignore", "pipe", "pipe", "ipc"],
       env: {
         ...childEnvironment(endpoint?.url),
         NODE_EXTRA_CA_CERTS: endpoint?.certificate && certificate,
         AWS_LAMBDA_FUNCTION_MEMORY_SIZE: `${DEFAULT_MEMORY_MB}`,
         TZ: ":UTC",
-        ...functionEnvironment(DEFAULT_PREFIXES),
-        ...environment,
+        ...variables,
       },
     });
     for (const stream of [this.child.stdout, this.child.stderr]) {

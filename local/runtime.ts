@@ -1,4 +1,4 @@
-// The child process of LocalFunction: loads index.js from its own folder, and calls its handler for each message.
+// The child process of LocalFunction: loads index.js from its own folder, and calls the named handler for each message.
 import { join } from "node:path";
 import { peakMiB } from "./peak-memory.ts";
 
@@ -19,7 +19,7 @@ export interface Invocation {
 
 const TIMEOUT_MS = 900_000;
 
-const { handler } = require(join(__dirname, "index.js"));
+const handler = require(join(__dirname, "index.js"))[process.argv[2]];
 
 function measure(started: number, cpuBefore?: NodeJS.CpuUsage): Invocation {
   const { user, system } = process.cpuUsage(cpuBefore);
@@ -41,4 +41,5 @@ process.on("message", async ({ event }: Request) => {
   process.send?.({ ...outcome, ...measure(started, cpuBefore) });
 });
 process.on("disconnect", () => process.exit());
-process.send?.(measure(0));
+// After the promises that loading has set off, which belong to it.
+setImmediate(() => process.send?.(measure(0)));

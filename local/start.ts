@@ -1,16 +1,21 @@
 // `npm start [-- FILE]`: the main job without AWS. Uploads a file, invokes the bundle, and prints the result.
 import { createReadStream } from "node:fs";
 import { join, resolve } from "node:path";
-import { EXIT, messageOf } from "../cli/command.ts";
+import { counted, EXIT, messageOf, parse, UsageError, wholeNumber } from "../cli/command.ts";
 import { PipeClosed, unreadable, warn, write } from "../cli/io.ts";
 import { DEFAULT_PREFIXES, keysFor } from "../lambda/bucket/layout.ts";
+import { MAX_STREAM_BYTES } from "../lambda/core/model/limits.ts";
 import { uploadEvent } from "./event.ts";
 import { LocalFunction } from "./local-function.ts";
-import { LocalS3 } from "./s3-server.ts";
+import type { Invocation } from "./runtime.ts";
+import { type Endpoint, LocalS3 } from "./s3-server.ts";
 
 const SAMPLE = join(import.meta.dirname, "..", "examples", "sample.txt");
 
-async function run(file: string): Promise<number> {
+async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parse(args, { slice: { type: "string" } }, { most: 1 });
+  const sliceBytes = wholeNumber("slice", values.slice, [1, Number.MAX_SAFE_INTEGER]);
+  const [file = SAMPLE] = positionals;
   await using s3 = await LocalS3.start();
   const keys = keysFor("input.txt", DEFAULT_PREFIXES);
 
@@ -20,24 +25,41 @@ async function run(file: string): Promise<number> {
     throw body.errored ? unreadable(file, error) : error;
   });
 
-  await using lambda = new LocalFunction({ endpoint: s3.secure });
-  const { error, wallMs, cpuMs, peakMiB } = await lambda.invoke(uploadEvent(s3.bucket, keys.input));
-  if (error) throw new Error(`the function failed: ${error}`);
+  const event = uploadEvent(s3.bucket, keys.input);
+  const summary = await (sliceBytes ? inSlices(event, s3.secure, sliceBytes) : inOneCall(event, s3.secure));
   const output = await s3.get(keys.output);
   if (output) write(output);
   else warn(`The file was refused. Its report:\n${(await s3.get(keys.report))?.toString().trimEnd()}`);
-  warn(`function: ${wallMs.toFixed(0)} ms, ${cpuMs.toFixed(0)} ms of CPU, peak memory ${peakMiB.toFixed(1)} MiB`);
+  warn(summary);
   return output ? EXIT.ok : EXIT.refused;
 }
 
-const [file = SAMPLE, ...extra] = process.argv.slice(2);
-if (extra.length > 0 || file === "--help") {
-  warn("Usage: npm start [-- FILE]");
-  process.exitCode = EXIT.usage;
-} else {
-  process.exitCode = await run(file).catch((error: unknown) => {
-    if (error instanceof PipeClosed) return EXIT.ok;
-    warn(messageOf(error));
-    return EXIT.failed;
-  });
+async function inOneCall(event: unknown, endpoint: Endpoint): Promise<string> {
+  await using lambda = new LocalFunction({ endpoint });
+  const call = await lambda.invoke(event);
+  if (call.error) throw new Error(`the function failed: ${call.error}`);
+  return `function: ${call.wallMs.toFixed(0)} ms, ${costOf([call])}`;
 }
+
+async function inSlices(event: unknown, endpoint: Endpoint, sliceBytes: number): Promise<string> {
+  // It loads the CDK, which takes a second.
+  const { runFannedOut } = await import("./fan-out.ts");
+  const { calls, error } = await runFannedOut(event, { endpoint, sliceBytes: Math.min(sliceBytes, MAX_STREAM_BYTES) });
+  if (error) throw new Error(`the execution failed: ${error}`);
+  const slices = calls.filter(({ step }) => step === "slice").length;
+  const way = slices === 0 ? ", since the file went the single way" : "";
+  return `fan-out: ${counted(slices, "slice")} ran${way}; ${costOf(calls)}`;
+}
+
+function costOf(calls: Invocation[]): string {
+  const cpuMs = calls.reduce((sum, call) => sum + call.cpuMs, 0);
+  return `${cpuMs.toFixed(0)} ms of CPU, peak memory ${Math.max(...calls.map(({ peakMiB }) => peakMiB)).toFixed(1)} MiB`;
+}
+
+process.exitCode = await run(process.argv.slice(2)).catch((error: unknown) => {
+  if (error instanceof PipeClosed) return EXIT.ok;
+  warn(messageOf(error));
+  if (!(error instanceof UsageError)) return EXIT.failed;
+  warn("Usage: npm start [-- FILE] [--slice BYTES]");
+  return EXIT.usage;
+});

@@ -1,4 +1,4 @@
-// Builds dist/: the function's bundle, the command, and the library with its declarations.
+// Builds dist/: the function's bundles, the command, and the library with its declarations.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -41,8 +41,8 @@ function save(path: string, text: string): void {
 
 await Promise.all([
   bundle({
-    entryPoints: ["lambda/index.ts"],
-    outdir: "dist/function",
+    entryPoints: { "function/index": "lambda/index.ts", "fan-out/index": "lambda/index-fan-out.ts" },
+    outdir: "dist",
     target: "node24",
     mainFields: ["module", "main"],
     minify: true,
@@ -63,6 +63,7 @@ await Promise.all([
   }),
 ]);
 
-for (const folder of ["dist", "dist/function"]) save(`${folder}/package.json`, '{ "type": "commonjs" }\n');
+for (const folder of ["dist", "dist/function", "dist/fan-out"])
+  save(`${folder}/package.json`, '{ "type": "commonjs" }\n');
 const tsc = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.declarations.json"];
 execFileSync(process.execPath, tsc, { stdio: "inherit" });

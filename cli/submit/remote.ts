@@ -92,7 +92,7 @@ export class Remote {
         if (!download || !sameStamp(stampOfResult(download.headers), stamp)) throw new Error(REPLACED);
         return await consume(download.chunks(new AbortController().signal));
       } finally {
-        download?.close();
+        download?.[Symbol.dispose]();
       }
     });
   }

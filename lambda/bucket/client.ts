@@ -1,12 +1,13 @@
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import { explainFailures } from "./failure.ts";
 
-/** A client that never waits for ever. The region, credentials and endpoint come from the SDK's usual places. */
+/** A function never waits for ever. The SDK may start the socket's timer 3 s late, so a stall is noticed within 11 s. */
+export const PATIENCE = { maxAttempts: 4, requestHandler: { connectionTimeout: 5_000, socketTimeout: 8_000 } };
+
+/** The region, credentials and endpoint come from the SDK's usual places. */
 export function createClient(config: S3ClientConfig = {}): S3Client {
   const client = new S3Client({
-    maxAttempts: 4,
-    // The SDK may start the socket's timer 3 s late, so a stall is noticed within 11 s.
-    requestHandler: { connectionTimeout: 5_000, socketTimeout: 8_000 },
+    ...PATIENCE,
     // TLS guards downloads, and the signed SHA-256 of the body guards uploads. The SDK would work out
     // CRC64NVME, the AWS CLI's checksum, in JavaScript, and cannot check a resumed download at all.
     responseChecksumValidation: "WHEN_REQUIRED",

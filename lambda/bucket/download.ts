@@ -1,8 +1,11 @@
 import { addAbortSignal, type Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { GetObjectCommand, type GetObjectCommandOutput } from "@aws-sdk/client-s3";
-import { isNamed, statusOf } from "./failure.ts";
+import { batchesOf } from "./batches.ts";
+import { statusOf } from "./failure.ts";
 import { type S3Object, unlessMissing } from "./objects.ts";
+
+const BATCH_BYTES = 2 ** 18;
 
 /** How many times in a row a download may break without gaining a byte. */
 const MAX_FRUITLESS_BREAKS = 4;
@@ -10,35 +13,47 @@ const MAX_FRUITLESS_BREAKS = 4;
 /** The object was replaced or deleted while it was being read. */
 export class ObjectChanged extends Error {
   override readonly name = "ObjectChanged";
+  override readonly message = "the object changed during its download";
+}
+
+/** The bytes from `start` up to `end`, or to the object's own end. With an ETag, only of that version. */
+export interface Part {
+  readonly start: number;
+  readonly end?: number;
+  readonly etag?: string;
 }
 
 /** One version of an object, read to its last byte: the SDK never retries a body that fails midway. */
-export class Download {
+export class Download implements Disposable {
   /** The first response, for its headers. */
   readonly headers: GetObjectCommandOutput;
   private readonly object: S3Object;
+  private readonly part?: Part;
   private body: Readable;
 
-  private constructor(object: S3Object, response: GetObjectCommandOutput) {
+  private constructor(object: S3Object, response: GetObjectCommandOutput, part?: Part) {
     this.object = object;
+    this.part = part;
     this.headers = response;
     this.body = response.Body as Readable;
   }
 
-  /** Resolves to undefined if there is no such object. The caller must `close` what it gets. */
-  static async open(object: S3Object): Promise<Download | undefined> {
-    const response = await unlessMissing(object.client.send(new GetObjectCommand(object.at)));
-    return response && new Download(object, response);
+  /** Resolves to undefined if there is no such object, or no such version. */
+  static async open(object: S3Object, part?: Part): Promise<Download | undefined> {
+    const response = await get(object, part);
+    return response && new Download(object, response, part);
   }
 
+  /** Each chunk is valid until the next is asked for. */
   async *chunks(signal: AbortSignal): AsyncGenerator<Uint8Array> {
     const size = this.headers.ContentLength;
+    const buffer = Buffer.allocUnsafeSlow(Math.min(BATCH_BYTES, size || BATCH_BYTES));
     let received = 0;
     let fruitlessBreaks = 0;
     for (;;) {
       let cause: unknown;
       try {
-        for await (const chunk of addAbortSignal(signal, this.body)) {
+        for await (const chunk of batchesOf(addAbortSignal(signal, this.body), buffer)) {
           received += chunk.length;
           fruitlessBreaks = 0;
           yield chunk;
@@ -56,22 +71,42 @@ export class Download {
     }
   }
 
+  /** All of a small download. */
+  async bytes(): Promise<Buffer> {
+    const copies: Buffer[] = [];
+    for await (const chunk of this.chunks(new AbortController().signal)) copies.push(Buffer.from(chunk));
+    return Buffer.concat(copies);
+  }
+
   /** An unread body would keep its socket. */
-  close(): void {
+  [Symbol.dispose](): void {
     this.body.destroy();
   }
 
-  private async resume(start: number, abortSignal: AbortSignal): Promise<void> {
-    const { client, at } = this.object;
-    const request = new GetObjectCommand({ ...at, Range: `bytes=${start}-`, IfMatch: this.headers.ETag });
-    const response = await client.send(request, { abortSignal }).catch((error: unknown) => {
-      throw statusOf(error) === 412 || isNamed(error, "NoSuchKey")
-        ? new ObjectChanged("the object changed during its download")
-        : error;
-    });
+  private async resume(received: number, signal: AbortSignal): Promise<void> {
+    const rest = {
+      ...this.part,
+      start: (this.part?.start ?? 0) + received,
+      etag: this.headers.ETag?.replaceAll('"', ""),
+    };
+    const response = await get(this.object, rest, signal);
+    if (!response) throw new ObjectChanged();
     this.body = response.Body as Readable;
-    if (!response.ContentRange?.startsWith(`bytes ${start}-`)) {
-      throw new Error(`asked for the bytes from ${start} on, and got ${response.ContentRange ?? "the whole object"}`);
-    }
   }
+}
+
+async function get(
+  { client, at }: S3Object,
+  part?: Part,
+  abortSignal?: AbortSignal,
+): Promise<GetObjectCommandOutput | undefined> {
+  const Range = part && `bytes=${part.start}-${part.end === undefined ? "" : part.end - 1}`;
+  const request = new GetObjectCommand({ ...at, Range, IfMatch: part?.etag && `"${part.etag}"` });
+  const response = await unlessMissing(client.send(request, { abortSignal })).catch((error: unknown) => {
+    if (statusOf(error) === 412) return undefined;
+    throw error;
+  });
+  if (!part || !response || response.ContentRange?.startsWith(`bytes ${part.start}-`)) return response;
+  (response.Body as Readable).destroy();
+  throw new Error(`asked for the bytes from ${part.start} on, and got ${response.ContentRange ?? "the whole object"}`);
 }

@@ -37,6 +37,12 @@ export function resolvePrefixes(given: Partial<Prefixes>): Prefixes {
     output: given.output ?? DEFAULT_PREFIXES.output,
     errors: given.errors ?? DEFAULT_PREFIXES.errors,
   };
+  requireSafe(prefixes);
+  return prefixes;
+}
+
+/** Takes prefixes by their role. */
+export function requireSafe(prefixes: Record<string, string>): void {
   const entries = Object.entries(prefixes);
   for (const [role, prefix] of entries) {
     // S3 wants other characters URL-encoded in a notification filter, and IAM reads some as wildcards.
@@ -54,7 +60,6 @@ export function resolvePrefixes(given: Partial<Prefixes>): Prefixes {
       );
     }
   }
-  return prefixes;
 }
 
 /** Which upload an object is, or is the result of. */

@@ -3,29 +3,29 @@ import type { PutObjectCommand, UploadPartCommand } from "@aws-sdk/client-s3";
 import { contentMd5, contentSha256 } from "./checksum.ts";
 
 /** The smallest part that S3 allows. */
-const PART_BYTES = 5 * 2 ** 20;
-const SLICE_BYTES = 2 ** 16;
+export const PART_BYTES = 5 * 2 ** 20;
+const BLOCK_BYTES = 2 ** 16;
 
 interface HttpRequest {
   readonly headers: Record<string, string>;
 }
 
 /**
- * Holds one part of an output, in slices. One block would cost twice: it could not reuse the memory that
+ * Holds one part of an output, in blocks. One array would cost twice: it could not reuse the memory that
  * loading the bundle has freed, and TLS would encrypt all of it at once, into a copy.
  */
 export class PartBuffer {
-  private readonly slices: Uint8Array[] = [];
-  private size = 0;
+  size = 0;
+  private readonly blocks: Uint8Array[] = [];
 
   /** Copies what fits, and returns the rest. */
   append(bytes: Uint8Array): Uint8Array {
     let rest = bytes;
     while (rest.length > 0 && this.size < PART_BYTES) {
-      const [index, offset] = [Math.floor(this.size / SLICE_BYTES), this.size % SLICE_BYTES];
-      const piece = rest.subarray(0, SLICE_BYTES - offset);
-      this.slices[index] ??= new Uint8Array(SLICE_BYTES);
-      this.slices[index].set(piece, offset);
+      const [index, offset] = [Math.floor(this.size / BLOCK_BYTES), this.size % BLOCK_BYTES];
+      const piece = rest.subarray(0, BLOCK_BYTES - offset);
+      this.blocks[index] ??= new Uint8Array(BLOCK_BYTES);
+      this.blocks[index].set(piece, offset);
       this.size += piece.length;
       rest = rest.subarray(piece.length);
     }
@@ -41,9 +41,9 @@ export class PartBuffer {
    * the length and the hashes, and each attempt gets a new stream after it is signed.
    */
   asBodyOf<T extends PutObjectCommand | UploadPartCommand>(command: T): T {
-    const filled = this.slices
-      .slice(0, Math.ceil(this.size / SLICE_BYTES))
-      .map((slice, index) => slice.subarray(0, this.size - index * SLICE_BYTES));
+    const filled = this.blocks
+      .slice(0, Math.ceil(this.size / BLOCK_BYTES))
+      .map((block, index) => block.subarray(0, this.size - index * BLOCK_BYTES));
     const headers = {
       "content-length": `${this.size}`,
       "content-md5": contentMd5(filled),

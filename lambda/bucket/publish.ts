@@ -1,9 +1,13 @@
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { contentMd5 } from "./checksum.ts";
+import { isNamed } from "./failure.ts";
 import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
 import { type FileObjects, holds, isUpload, removeIfOurs } from "./objects.ts";
 import { type Refusal, reportOf } from "./report.ts";
 import type { Upload } from "./upload.ts";
+
+/** How often a publisher starts over before it gives up. */
+export const MAX_PASSES = 5;
 
 /** What solving an upload gave: an output that only lacks its commit, unless there is a refusal. */
 export interface Result {
@@ -31,6 +35,16 @@ export async function publish(file: FileObjects, result: Result): Promise<Result
 
   // 3. Confirm that the result and the input both still stand.
   return (await holds(kept, stamp)) && (await isUpload(file.input, stamp)) ? written : undefined;
+}
+
+/** Whether an error, too, means that the caller must start over. */
+export function callsForRestart(error: unknown): boolean {
+  // NoSuchUpload: a completion that was sent twice, because the first answer was lost.
+  return isNamed(error, "ObjectChanged", "NoSuchKey", "NoSuchUpload");
+}
+
+export function restless(): Error {
+  return new Error(`the input or its result changed during each of ${MAX_PASSES} attempts`);
 }
 
 async function write(file: FileObjects, result: Result): Promise<Result> {

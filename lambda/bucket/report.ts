@@ -8,6 +8,14 @@ export interface Refusal {
   readonly case?: number;
 }
 
+/** How solving a file ended: with an output, unless there is a refusal. */
+export interface Outcome {
+  readonly cases: number;
+  /** Of input, after decompression. */
+  readonly bytes: number;
+  readonly refusal?: Refusal;
+}
+
 /** What `errors/NAME.json` holds. Within a version, fields and codes are only ever added. */
 export interface Report extends Refusal {
   readonly version: 1;

@@ -1,10 +1,29 @@
-// How the function is set up. The construct and the local stand-in for Lambda both take it from here.
+// How a deployment is set up. The construct, the local stand-in for Lambda and the command line all take it from here.
 import { type Prefixes, resolvePrefixes } from "./layout.ts";
 
 export const DEFAULT_MEMORY_MB = 128;
 
+export const DEFAULT_STACK = "HyperloopStack";
+
+/** The stack's outputs by which the command line finds a deployment. */
+export const OUTPUTS = {
+  bucket: "BucketName",
+  function: "FunctionName",
+  input: "InputPrefix",
+  output: "OutputPrefix",
+  errors: "ErrorsPrefix",
+} as const;
+
 export function functionEnvironment({ input, output, errors }: Prefixes): Record<string, string> {
-  return { INPUT_PREFIX: input, OUTPUT_PREFIX: output, ERRORS_PREFIX: errors };
+  return {
+    INPUT_PREFIX: input,
+    OUTPUT_PREFIX: output,
+    ERRORS_PREFIX: errors,
+    // Otherwise each of V8's threads keeps the most memory that it has ever needed.
+    MALLOC_ARENA_MAX: "1",
+    // No input is ever on the heap, so it stays small at any memory size.
+    NODE_OPTIONS: "--max-semi-space-size=1 --max-old-space-size=64",
+  };
 }
 
 export function prefixesFromEnvironment(variables: Record<string, string | undefined>): Prefixes {
@@ -13,4 +32,19 @@ export function prefixesFromEnvironment(variables: Record<string, string | undef
     output: variables.OUTPUT_PREFIX,
     errors: variables.ERRORS_PREFIX,
   });
+}
+
+export interface FanOutSettings {
+  readonly stateMachineArn: string;
+  readonly sliceBytes: number;
+  readonly workPrefix: string;
+}
+
+export function fanOutEnvironment({ stateMachineArn, sliceBytes, workPrefix }: FanOutSettings): Record<string, string> {
+  return { STATE_MACHINE_ARN: stateMachineArn, SLICE_BYTES: `${sliceBytes}`, WORK_PREFIX: workPrefix };
+}
+
+export function fanOutFromEnvironment(variables: Record<string, string | undefined>): FanOutSettings {
+  const { STATE_MACHINE_ARN: stateMachineArn = "", SLICE_BYTES, WORK_PREFIX: workPrefix = "" } = variables;
+  return { stateMachineArn, sliceBytes: Number(SLICE_BYTES), workPrefix };
 }

@@ -6,10 +6,14 @@ import {
   PutObjectCommand,
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import { isNamed } from "./failure.ts";
 import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
 import type { S3Object } from "./objects.ts";
-import type { PartBuffer } from "./part-buffer.ts";
+import { PART_BYTES, type PartBuffer } from "./part-buffer.ts";
+
+/** Resolves to the part's ETag. */
+type SendPart = (
+  part: S3Object["at"] & { UploadId: string | undefined; PartNumber: number },
+) => Promise<string | undefined>;
 
 export interface UploadOptions {
   /** The upload whose routes these are. */
@@ -24,7 +28,9 @@ export interface UploadOptions {
  * Routes of any size that appear whole at `commit`, or not at all. They go through one reused
  * buffer, where lib-storage would allocate each part anew, twice.
  */
-export class Upload {
+export class Upload implements AsyncDisposable {
+  /** How many bytes it has been given. */
+  size = 0;
   private readonly object: S3Object;
   private readonly options: UploadOptions;
   private readonly headers: { ContentType: string; Metadata: Record<string, string> };
@@ -41,7 +47,20 @@ export class Upload {
 
   async write(bytes: Uint8Array): Promise<void> {
     const { buffer, signal } = this.options;
-    for (let rest = buffer.append(bytes); rest.length > 0; rest = buffer.append(rest)) await this.sendPart(signal);
+    this.size += bytes.length;
+    for (let rest = buffer.append(bytes); rest.length > 0; rest = buffer.append(rest)) await this.sendBuffer(signal);
+  }
+
+  /** What must be written before `addPart`, so that no part is too small. */
+  get bytesToFillPart(): number {
+    return (PART_BYTES - this.options.buffer.size) % PART_BYTES;
+  }
+
+  /** Adds a part of at least the smallest size, which `send` makes some other way. */
+  async addPart(size: number, send: SendPart): Promise<void> {
+    await this.sendBuffer(this.options.signal);
+    await this.nextPart(send);
+    this.size += size;
   }
 
   async commit(): Promise<void> {
@@ -50,7 +69,7 @@ export class Upload {
       await client.send(this.options.buffer.asBodyOf(new PutObjectCommand({ ...at, ...this.headers })));
       return;
     }
-    await this.sendPart();
+    await this.sendBuffer();
     await client.send(
       new CompleteMultipartUploadCommand({ ...at, UploadId: this.uploadId, MultipartUpload: { Parts: this.parts } }),
     );
@@ -58,25 +77,28 @@ export class Upload {
   }
 
   /** Removes the parts of an upload that was not committed. */
-  async discard(): Promise<void> {
+  async [Symbol.asyncDispose](): Promise<void> {
     const { client, at } = this.object;
-    const UploadId = this.uploadId;
-    if (UploadId === undefined) return;
-    this.uploadId = undefined;
-    await client.send(new AbortMultipartUploadCommand({ ...at, UploadId })).catch((error: unknown) => {
-      if (!isNamed(error, "NoSuchUpload")) throw error;
-    });
+    if (this.uploadId === undefined) return;
+    // An error here would hide the one that led here. The bucket's lifecycle rule is the backstop.
+    await client.send(new AbortMultipartUploadCommand({ ...at, UploadId: this.uploadId })).catch(() => {});
   }
 
-  private async sendPart(abortSignal?: AbortSignal): Promise<void> {
-    const { client, at } = this.object;
+  private async sendBuffer(abortSignal?: AbortSignal): Promise<void> {
     const { buffer } = this.options;
-    // Never aborted: an upload whose id did not arrive could not be discarded.
+    if (buffer.size === 0) return;
+    await this.nextPart(async (part) => {
+      const { ETag } = await this.object.client.send(buffer.asBodyOf(new UploadPartCommand(part)), { abortSignal });
+      return ETag;
+    });
+    buffer.clear();
+  }
+
+  private async nextPart(send: SendPart): Promise<void> {
+    const { client, at } = this.object;
+    // Never aborted: an upload whose id did not arrive could not be removed.
     this.uploadId ??= (await client.send(new CreateMultipartUploadCommand({ ...at, ...this.headers }))).UploadId;
     const PartNumber = this.parts.length + 1;
-    const part = new UploadPartCommand({ ...at, UploadId: this.uploadId, PartNumber });
-    const { ETag } = await client.send(buffer.asBodyOf(part), { abortSignal });
-    buffer.clear();
-    this.parts.push({ PartNumber, ETag });
+    this.parts.push({ PartNumber, ETag: await send({ ...at, UploadId: this.uploadId, PartNumber }) });
   }
 }

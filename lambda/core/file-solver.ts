@@ -1,23 +1,20 @@
 import { InputError } from "./model/input-error.ts";
-import type { CaseLimit } from "./model/limits.ts";
+import { type CaseLimit, DEFAULT_LIMIT } from "./model/limits.ts";
 import { type Format, Output, statementFormat } from "./output.ts";
 import type { ByteSource } from "./read/decode.ts";
 import { mapCases, type ReadOptions } from "./read/read-cases.ts";
 import { Solver } from "./solve/solver.ts";
 
 export interface SolveOptions extends ReadOptions {
+  readonly limit?: CaseLimit;
   readonly format?: Format;
   readonly onSolved?: () => void;
 }
 
 /** Bytes in, bytes out: a solver and an output buffer, reused for one file after another. */
 export class FileSolver {
-  private readonly solver: Solver;
+  private readonly solver = new Solver();
   private readonly output = new Output();
-
-  constructor(limit?: CaseLimit) {
-    this.solver = new Solver(limit);
-  }
 
   /**
    * Each piece is valid until the next is asked for. A bad file gives the routes of the cases before its
@@ -25,7 +22,8 @@ export class FileSolver {
    */
   async *solve(source: ByteSource, options: SolveOptions = {}): AsyncGenerator<Uint8Array> {
     const { solver, output } = this;
-    const { format = statementFormat, onSolved } = options;
+    const { limit = DEFAULT_LIMIT, format = statementFormat, onSolved } = options;
+    solver.limit = limit;
     output.take();
     try {
       yield* mapCases(source, solver, options, (caseNumber) => {

@@ -1,28 +1,33 @@
 const SWEEP_BYTES = 2 ** 19;
-/** A chunk that happens to outlive two quick collections is freed only by a full one. */
-const SWEEPS_PER_FULL = 32;
+/** How much may outlive the quick collections before a full one is worth its time. */
+const SURVIVOR_BYTES = 2 * 2 ** 20;
 
 type Collect = (options: { type: "minor" | "major" }) => void;
 
 /**
- * Keeps dead chunks from piling up. Sockets and zlib allocate each chunk outside the heap, and a parser
- * that allocates nothing never triggers the collection that would free them.
+ * Keeps garbage from piling up. Sockets and zlib allocate each chunk outside the heap, where a parser that
+ * allocates nothing never triggers a collection, and V8 would let its heap grow to far more than we have.
  */
 export class Sweeper {
   private collect?: Collect = globalThis.gc;
-  private lastBuffer?: ArrayBufferLike;
   private unswept = 0;
-  private sweeps = 0;
+  private leastInUse = Infinity;
 
-  /** Call it with each chunk. A source that reuses one buffer costs nothing. */
-  pass(chunk: Uint8Array): void {
-    if (chunk.buffer === this.lastBuffer) return;
-    this.lastBuffer = chunk.buffer;
-    this.unswept += chunk.buffer.byteLength;
-    if (this.unswept < SWEEP_BYTES) return;
+  /** Call it with the size of each chunk. */
+  pass(bytes: number): void {
+    this.unswept += bytes;
+    if (this.unswept >= SWEEP_BYTES) this.sweep();
+  }
+
+  sweep(): void {
     this.unswept = 0;
     this.collect ??= exposeCollector();
-    this.collect({ type: ++this.sweeps % SWEEPS_PER_FULL === 0 ? "major" : "minor" });
+    this.collect({ type: "minor" });
+    const { heapUsed, external } = process.memoryUsage();
+    this.leastInUse = Math.min(this.leastInUse, heapUsed + external);
+    if (heapUsed + external - this.leastInUse < SURVIVOR_BYTES) return;
+    this.collect({ type: "major" });
+    this.leastInUse = Infinity;
   }
 }
 

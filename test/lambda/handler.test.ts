@@ -224,10 +224,19 @@ describe("the limits", () => {
     expect(await submit("slow", `40${input.slice(2)}${input.slice(3)}`, { remaining })).toEqual(
       refusedAs("OUT_OF_TIME", "timeout"),
     );
+    expect((await resultsOf("slow")).report.message).toContain("fanOut");
     expect(proxy.operations()).toContain("AbortMultipartUpload");
   });
 
-  it("end in that report when time runs out during a stall", async () => {
+  it("refuse a file of over 1 GiB unread, and name the setting for more", async () => {
+    proxy.inject("GetObject", async ({ forward, response }) => {
+      const { headers, body } = await forward();
+      response.writeHead(200, { ...headers, "content-length": 2 ** 30 + 1 }).write(body);
+    });
+    expect(await submit("huge", SAMPLE.repeat(5))).toEqual(refusedAs("FILE_TOO_LARGE", "turn on fanOut"));
+  });
+
+  it("end in a time-out report when time runs out during a stall", async () => {
     proxy.inject("GetObject", faults.stallAfter(10));
     expect(await submit("stalled", SAMPLE, { remaining: () => 2_100 })).toEqual(refusedAs("OUT_OF_TIME"));
   });

@@ -2,18 +2,10 @@ import { describe, expect, it } from "vitest";
 import { useBucket } from "../support/bucket.ts";
 import { GARBLED, largeOutputFile, SAMPLE } from "../support/inputs.ts";
 import { faults } from "../support/proxy.ts";
-import { newStack, permissionsOf } from "../support/synth.ts";
+import { newStack, permissionsNeeded, permissionsOf } from "../support/synth.ts";
 
 const { proxy, invoke, submit } = await useBucket();
 const permissions = permissionsOf(newStack());
-
-/** The action that S3 asks for, where it is not the operation's own name. */
-const ACTIONS = {
-  HeadObject: "GetObject",
-  CreateMultipartUpload: "PutObject",
-  UploadPart: "PutObject",
-  CompleteMultipartUpload: "PutObject",
-};
 
 describe("the function's policy", () => {
   it("allows every request that the handler makes, and no object request that it does not", async () => {
@@ -22,10 +14,7 @@ describe("the function's policy", () => {
     for (const body of [SAMPLE, GARBLED, input, `${input}more`]) await submit("file", body);
     await invoke("file", { remaining: () => 1 });
 
-    const needed = proxy.requests.map(
-      ({ operation, key }) => `s3:${ACTIONS[operation] ?? operation} Bucket/${key.split("/")[0]}/*`,
-    );
-    expect([...new Set(needed)].sort()).toEqual(permissions.filter((line) => line.includes(" Bucket/")));
+    expect(permissionsNeeded(proxy.requests)).toEqual(permissions.filter((line) => line.includes(" Bucket/")));
   });
 
   it("allows only reading under input/", () => {

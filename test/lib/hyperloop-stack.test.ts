@@ -91,12 +91,13 @@ describe("cdk-nag's AwsSolutions pack", () => {
   const findings = (checked) =>
     new AwsSolutionsChecks().validateScope(checked).violations.map(({ ruleName }) => ruleName);
 
-  it.each([{}, { removalPolicy: "destroy", alarmTopicArn: "arn:aws:sns:us-east-1:111111111111:alerts" }])(
-    "passes with the context %j",
-    (context) => {
-      expect(findings(newStack(context))).toEqual([]);
-    },
-  );
+  it.each([
+    {},
+    { fanOut: true },
+    { removalPolicy: "destroy", alarmTopicArn: "arn:aws:sns:us-east-1:111111111111:alerts" },
+  ])("passes with the context %j", (context) => {
+    expect(findings(newStack(context))).toEqual([]);
+  });
 
   it("still finds a fault in a resource beside the construct", () => {
     const careless = newStack();

@@ -23,6 +23,14 @@ describe("npm start", () => {
     });
   });
 
+  it("solves in slices with the synthesized definition, and says how many ran", async () => {
+    expect(await start(["--slice", "40"])).toEqual({
+      code: 0,
+      stdout: SAMPLE_OUTPUT,
+      stderr: expect.stringMatching(/^fan-out: 3 slices ran; .* MiB\n$/),
+    });
+  });
+
   it("names a file that it cannot read", async () => {
     expect(await start(["absent"])).toEqual({
       code: 3,

@@ -44,6 +44,8 @@ export async function useBucket() {
   return {
     s3,
     proxy,
+    client,
+    telemetry,
     handler,
     logged,
     invoke,

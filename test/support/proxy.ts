@@ -2,7 +2,8 @@ import { createServer, request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { listen, stop } from "../../local/s3-server.ts";
 
-function operationOf(method, query) {
+function operationOf(method, query, headers) {
+  if (headers["x-amz-copy-source"]) return "UploadPartCopy";
   if (query.has("uploads")) return "CreateMultipartUpload";
   if (query.has("uploadId"))
     return { PUT: "UploadPart", POST: "CompleteMultipartUpload", DELETE: "AbortMultipartUpload" }[method];
@@ -36,7 +37,7 @@ export async function startProxy(target) {
     if (!body) return;
     const { method, headers, url } = incoming;
     const key = decodeURIComponent(path.split("/").slice(2).join("/"));
-    const seen = { operation: operationOf(method, new URLSearchParams(query)), key, headers, body };
+    const seen = { operation: operationOf(method, new URLSearchParams(query), headers), key, headers, body };
     proxy.requests.push(seen);
 
     const forward = () =>

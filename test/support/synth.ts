@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { App } from "aws-cdk-lib";
-import { Template } from "aws-cdk-lib/assertions";
+import { Match, Template } from "aws-cdk-lib/assertions";
 import { afterAll } from "vitest";
 import { HyperloopStack } from "../../lib/hyperloop-stack.ts";
 import { ROOT } from "./inputs.ts";
@@ -16,9 +16,9 @@ export const newApp = (context = FEATURE_FLAGS) => new App({ context, outdir: mk
 
 export const newStack = (context) => new HyperloopStack(newApp({ ...FEATURE_FLAGS, ...context }), "HyperloopStack");
 
-export function solverFunctionOf(stack) {
+export function solverFunctionOf(stack, Handler = "index.handler") {
   const functions = Template.fromStack(stack).findResources("AWS::Lambda::Function", {
-    Properties: { Architectures: ["arm64"] },
+    Properties: { Architectures: ["arm64"], Handler },
   });
   return Object.values(functions)[0].Properties;
 }
@@ -28,11 +28,12 @@ export function assetOf(stack) {
   return join(stack.node.root.outdir, `asset.${solverFunctionOf(stack).Code.S3Key.replace(".zip", "")}`);
 }
 
-/** What the function's role may do, as "action resource" lines. A reference stands as its construct id. */
-export function permissionsOf(stack) {
-  const role = solverFunctionOf(stack).Role["Fn::GetAtt"][0];
+/** What the role of a handler or the state machine may do, as "action resource" lines. A reference stands as its construct id. */
+export function permissionsOf(stack, holder = "index.handler") {
+  const [machine] = Object.values(Template.fromStack(stack).findResources("AWS::StepFunctions::StateMachine"));
+  const arn = holder === "state machine" ? machine.Properties.RoleArn : solverFunctionOf(stack, holder).Role;
   const policies = Template.fromStack(stack).findResources("AWS::IAM::Policy", {
-    Properties: { Roles: [{ Ref: role }] },
+    Properties: { Roles: Match.arrayWith([{ Ref: arn["Fn::GetAtt"][0] }]) },
   });
   const spell = (value) => {
     if (typeof value === "string") return value;
@@ -45,4 +46,21 @@ export function permissionsOf(stack) {
       [Action].flat().flatMap((action) => [Resource].flat().map((resource) => `${action} ${spell(resource)}`)),
     )
     .sort();
+}
+
+/** The action that S3 asks for, where it is not the operation's own name. */
+const ACTIONS = {
+  HeadObject: "GetObject",
+  CreateMultipartUpload: "PutObject",
+  UploadPart: "PutObject",
+  UploadPartCopy: "PutObject",
+  CompleteMultipartUpload: "PutObject",
+};
+
+/** What the requests that a proxy has seen take, in the same form. */
+export function permissionsNeeded(requests) {
+  const lines = requests.map(
+    ({ operation, key }) => `s3:${ACTIONS[operation] ?? operation} Bucket/${key.split("/")[0]}/*`,
+  );
+  return [...new Set(lines)].sort();
 }

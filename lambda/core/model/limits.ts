@@ -9,11 +9,23 @@ export interface CaseLimit extends Size {
   readonly advice: string;
 }
 
+/** The most text to accept, and what to tell someone who has more. */
+export interface FileLimit {
+  readonly bytes: number;
+  readonly advice: string;
+}
+
 /** The longest connection. The ferry from 1 to n is one, so this bounds the shortest distance too. */
 export const MAX_LENGTH = 50_000;
 
-/** The most that a file may hold after decompression. */
-export const MAX_FILE_BYTES = 2 ** 30;
+/** The most that a file may hold. docs/fan-out.md derives it. */
+export const MAX_FILE_BYTES = 2 ** 34;
+
+/** The most that gzip may hold, and that one function takes on. */
+export const MAX_STREAM_BYTES = 2 ** 30;
+
+/** More than a file can hold, at ten bytes a case. */
+export const MAX_CASES = 2 ** 31 - 1;
 
 export const MAX_LINE_BYTES = 2 ** 20;
 

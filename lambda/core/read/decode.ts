@@ -1,5 +1,5 @@
 import { InputError } from "../model/input-error.ts";
-import { MAX_FILE_BYTES } from "../model/limits.ts";
+import { type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES } from "../model/limits.ts";
 import { encodingOf, HEAD_BYTES, isGzip } from "./sniff.ts";
 import { Utf16Decoder } from "./utf16.ts";
 
@@ -9,9 +9,13 @@ export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 export interface DecodeOptions {
   /** The size of the source, if known, so that a file that is too large is refused unread. */
   readonly size?: number;
+  readonly fileLimit?: FileLimit;
   /** Sees each chunk after decompression. Throwing stops the work. */
-  readonly onChunk?: (chunk: Uint8Array) => void;
+  readonly onChunk?: (chunk: Uint8Array, isInflated: boolean) => void;
 }
+
+const PLAIN_LIMIT: FileLimit = { bytes: MAX_FILE_BYTES, advice: "split the file between cases" };
+const GZIP_LIMIT: FileLimit = { bytes: MAX_STREAM_BYTES, advice: "decompress it, since a plain file may hold 16 GiB" };
 
 export interface DecodedText {
   readonly compressed: boolean;
@@ -22,22 +26,26 @@ export interface DecodedText {
 /** Undoes the ways in which a file may have been saved. The chunks of a clean file pass through uncopied. */
 export async function decode(source: ByteSource, options: DecodeOptions): Promise<DecodedText> {
   const { head, chunks } = await peek(source);
-  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options)) };
+  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options, false)) };
   const { gunzip } = await import("./gunzip.ts");
-  return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { onChunk: options.onChunk })) };
+  const fileLimit = options.fileLimit ?? GZIP_LIMIT;
+  return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { ...options, size: 0, fileLimit }, true)) };
 }
 
-async function* limited(chunks: ByteSource, { size = 0, onChunk }: DecodeOptions): AsyncGenerator<Uint8Array> {
+/** For text that is known to need no decoding. */
+export function plainText(source: ByteSource, options: DecodeOptions): DecodedText {
+  return { compressed: false, chunks: limited(source, options, false) };
+}
+
+async function* limited(chunks: ByteSource, options: DecodeOptions, isInflated: boolean): AsyncGenerator<Uint8Array> {
+  const { size = 0, fileLimit: { bytes, advice } = PLAIN_LIMIT, onChunk } = options;
   let total = 0;
   for await (const chunk of chunks) {
     total += chunk.length;
-    if (Math.max(total, size) > MAX_FILE_BYTES) {
-      throw new InputError(
-        "FILE_TOO_LARGE",
-        "expected at most 1 GiB of text, found more: split the file between cases",
-      );
+    if (Math.max(total, size) > bytes) {
+      throw new InputError("FILE_TOO_LARGE", `expected at most ${bytes / 2 ** 30} GiB of text, found more: ${advice}`);
     }
-    onChunk?.(chunk);
+    onChunk?.(chunk, isInflated);
     yield chunk;
   }
 }

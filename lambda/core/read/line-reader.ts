@@ -1,5 +1,5 @@
 import type { Island } from "../model/island.ts";
-import { endsLine, isDigit, nextLineStart, SPACE, ZERO } from "./ascii.ts";
+import { endsLine, nextLineStart, SPACE, ZERO } from "./ascii.ts";
 import { Line } from "./line.ts";
 
 /** Nine digits cannot wrap 32 bits. */

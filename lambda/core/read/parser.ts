@@ -1,6 +1,6 @@
 import { InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
-import { describeLimit, MAX_FILE_BYTES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
+import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
 import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -12,6 +12,21 @@ export interface Inspector {
   connection(from: number, to: number, place: Place): void;
 }
 
+/** Takes a file in chunks split anywhere, and yields a case's number when that case is whole. */
+export interface CaseReader {
+  push(chunk: Uint8Array): Generator<number>;
+  end(): Generator<number>;
+  /** Whether it wants no more of the file. */
+  readonly done: boolean;
+}
+
+/** A place between cases: how many lines and cases lie before it, and how many cases the file announced. */
+export interface Position {
+  readonly lines: number;
+  readonly cases: number;
+  readonly announced: number;
+}
+
 /** The kinds of line, in the order of a file. */
 const RECORDS = {
   count: { numbers: 1, description: "one number, the count of cases" },
@@ -20,11 +35,9 @@ const RECORDS = {
   nothing: { numbers: 0, description: "the end of the file after the last case" },
 } as const;
 
-/**
- * A push parser for UTF-8 text in chunks split anywhere. It checks each line as it reads, puts the
- * connections straight into the sink's island, and yields a case's number when it is whole.
- */
-export class Parser {
+/** Reads UTF-8 text. It checks each line as it goes, and puts the connections straight into the sink's island. */
+export class Parser implements CaseReader {
+  done = false;
   /** The number of the case being read, or last read. */
   private case = 0;
 
@@ -41,10 +54,31 @@ export class Parser {
   private prose?: InputError;
   /** Whether the records are being taken from one line that holds them all. */
   private isOneLine = false;
+  /** While lines are being skipped: what lies before the header that ends that. */
+  private resumption?: Position;
+  private stopsAtHeader = false;
 
   constructor(sink: CaseSink, inspector?: Inspector) {
     this.sink = sink;
     this.inspector = inspector;
+  }
+
+  get position(): Position {
+    return { lines: this.resumption?.lines ?? this.reader.lines, cases: this.case, announced: this.cases };
+  }
+
+  /** For text from the middle of a file: skips to its first header. Any number of cases may be announced. */
+  resumeAtHeader(position: Position): void {
+    this.resumption = position;
+    this.case = position.cases;
+    this.cases = position.announced;
+    this.expectNextCase();
+  }
+
+  /** Makes the parser done at the next header, without taking it. */
+  stopAtNextHeader(): void {
+    this.stopsAtHeader = true;
+    this.done = this.resumption !== undefined;
   }
 
   *push(chunk: Uint8Array): Generator<number> {
@@ -53,7 +87,8 @@ export class Parser {
 
   *end(): Generator<number> {
     for (const block of this.splitter.end()) yield* this.readBlock(block);
-    if (this.expected === RECORDS.nothing) return;
+    const mayEndHere = this.expected === RECORDS.header && this.cases === Infinity;
+    if (this.expected === RECORDS.nothing || mayEndHere || this.done) return;
 
     const line = this.reader.lines + 1;
     const cause = `expected ${this.expected.description}, found`;
@@ -81,12 +116,16 @@ export class Parser {
         if (sink.island.connections === this.connections) break;
       }
       if (this.isOneLine) this.takeFromOneLine();
-      else if (reader.exhausted) return false;
+      else if (reader.exhausted || this.done) return false;
       else this.readLine();
     }
     sink.island.requireFerry({ line: this.headerLine, case: this.case });
-    this.expected = this.case < this.cases ? RECORDS.header : RECORDS.nothing;
+    this.expectNextCase();
     return true;
+  }
+
+  private expectNextCase(): void {
+    this.expected = this.case < this.cases ? RECORDS.header : RECORDS.nothing;
   }
 
   private readLine(): void {
@@ -94,7 +133,7 @@ export class Parser {
     const { line } = this.reader;
     this.reader.readLine();
     if (line.length > MAX_LINE_BYTES) throw this.fault("LINE_TOO_LONG", "a line of at most 1 MiB");
-    if (line.count === 0 && !line.flaw) return;
+    if ((line.count === 0 && !line.flaw) || this.belongsToAnotherSlice()) return;
 
     if (expected === RECORDS.nothing) throw this.fault("TRAILING_DATA", expected.description);
     if (line.flaw) {
@@ -110,6 +149,19 @@ export class Parser {
       const startsWithHeader = expected === RECORDS.count && line.count === RECORDS.header.numbers;
       throw this.fault(startsWithHeader ? "MISSING_CASE_COUNT" : "WRONG_NUMBER_COUNT", expected.description);
     }
+  }
+
+  private belongsToAnotherSlice(): boolean {
+    const { reader, resumption } = this;
+    const isHeader = reader.line.count === RECORDS.header.numbers && !reader.line.flaw;
+    if (resumption && isHeader) {
+      reader.lines = resumption.lines + 1;
+      this.resumption = undefined;
+    } else if (this.stopsAtHeader && isHeader && this.expected === RECORDS.header) {
+      reader.lines--;
+      this.done = true;
+    }
+    return this.done || this.resumption !== undefined;
   }
 
   private takeFromOneLine(): void {
@@ -136,7 +188,7 @@ export class Parser {
   private takeCount(cases: number): void {
     this.inspector?.count(cases, this.place);
     if (cases < 1) throw this.fault("OUT_OF_RANGE", "at least one case");
-    if (cases > MAX_FILE_BYTES) throw this.fault("OUT_OF_RANGE", "no more cases than a file can hold");
+    if (cases > MAX_CASES) throw this.fault("OUT_OF_RANGE", "no more cases than a file can hold");
     this.cases = cases | 0;
     this.expected = RECORDS.header;
   }

@@ -1,13 +1,16 @@
 import { InputError } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
-import { type ByteSource, type DecodeOptions, decode } from "./decode.ts";
-import { type Inspector, Parser } from "./parser.ts";
+import { type ByteSource, type DecodeOptions, decode, plainText } from "./decode.ts";
+import { type CaseReader, type Inspector, Parser } from "./parser.ts";
+import type { SliceReader } from "./slice-reader.ts";
 
 /** How far past a bad line to look for gzip's checksum: a file of the statement's size, but not a bomb. */
 const LOOK_AHEAD_BYTES = 2 ** 25;
 
 export interface ReadOptions extends DecodeOptions {
   readonly inspector?: Inspector;
+  /** For a source that is not the whole file. */
+  readonly slice?: SliceReader;
 }
 
 /** Reads a file's cases into the sink, yielding the number of each while it is there. */
@@ -25,13 +28,14 @@ export async function* mapCases<T>(
   options: ReadOptions,
   onCase: (caseNumber: number) => T | undefined,
 ): AsyncGenerator<T> {
-  const { chunks, compressed } = await decode(source, options);
-  const parser = new Parser(sink, options.inspector);
+  const { slice, inspector } = options;
+  const { chunks, compressed } = slice ? plainText(source, options) : await decode(source, options);
+  const reader: CaseReader = slice?.into(sink) ?? new Parser(sink, inspector);
   try {
-    for (let atEnd = false; !atEnd; ) {
+    for (let atEnd = false; !atEnd && !reader.done; ) {
       const next = await chunks.next();
       atEnd = next.done === true;
-      for (const caseNumber of atEnd ? parser.end() : parser.push(next.value)) {
+      for (const caseNumber of atEnd ? reader.end() : reader.push(next.value)) {
         const result = onCase(caseNumber);
         if (result !== undefined) yield result;
       }

@@ -47,6 +47,16 @@ export function encodingOf(head: Uint8Array): Encoding {
   return { name: "utf-8", markBytes: 0 };
 }
 
+/** Where the text begins in a file of plain UTF-8, the only kind that can be read from the middle. */
+export function startOfPlainText(head: Uint8Array): number | undefined {
+  try {
+    const { name, markBytes } = encodingOf(head);
+    return name === "utf-8" ? markBytes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** With no mark, UTF-16 shows in the zero half of its ASCII characters, as long as nothing else reads as binary. */
 function utf16Of(head: Uint8Array): Encoding["name"] | undefined {
   const view = new DataView(head.buffer, head.byteOffset, head.length);

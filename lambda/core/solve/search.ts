@@ -87,14 +87,14 @@ export class Search {
 
   /** Settles up to `most` cities that are nearer than city `to`. Returns the distance of the next. */
   private spreadTowards(to: number, most: number): number {
-    const { queue, distance } = this;
+    const { queue, distance, bound } = this;
     const { cityAt } = this.ranking;
     for (let here = queue.nextDistance(); here !== NONE; here = queue.nextDistance()) {
       const end = queue.takeAll(here, cityAt, this.settled);
       if (here === distance[to] || end > most) return here;
       this.settle(end, here);
     }
-    return this.bound;
+    return bound;
   }
 
   /** Settles the cities that wait in the ranking up to `end`, which are all at distance `here`. */

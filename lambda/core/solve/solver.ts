@@ -17,12 +17,8 @@ import { type RouteView, Trace } from "./trace.ts";
  * would drop the compiled code on every call at a later statement that it had not yet seen run.
  */
 export class Solver implements CaseSink {
-  readonly limit: CaseLimit;
+  limit: CaseLimit = DEFAULT_LIMIT;
   private phases = layOut(STATEMENT);
-
-  constructor(limit: CaseLimit = DEFAULT_LIMIT) {
-    this.limit = limit;
-  }
 
   get island(): Island {
     return this.phases.island;

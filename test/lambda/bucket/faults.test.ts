@@ -63,7 +63,7 @@ describe("a download", () => {
   });
 
   it("gives up its socket when the file is refused early, more often than the pool has sockets", async () => {
-    await s3.put("input/early", `x\n${INPUT}`);
+    await s3.put("input/early", `?\n${INPUT}`);
     proxy.inject("GetObject", faults.stallAfter(1_000), { times: 60 });
     for (let count = 0; count < 60; count++) await invoke("early");
     expect(await submit("after", INPUT)).toEqual(SOLVED);

@@ -1,5 +1,7 @@
+import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
+import { FileSolver } from "../../../../lambda/core/file-solver.ts";
 import { refusalOf, SAMPLE, SAMPLE_OUTPUT, solve } from "../../../support/inputs.ts";
 
 const MIB = 2 ** 20;
@@ -70,6 +72,12 @@ describe("the limits", () => {
     expect((await refusalOf(source)).code).toBe(code);
     expect(source.read / member.length).toBeLessThan(40);
     expect(source.closed).toBe(true);
+  });
+
+  it("allow a plain file 16 GiB", async () => {
+    const ofSize = (size) => text(new FileSolver().solve([Buffer.from(SAMPLE)], { size }));
+    expect(await ofSize(2 ** 34)).toBe(SAMPLE_OUTPUT);
+    await expect(ofSize(2 ** 34 + 1)).rejects.toMatchObject({ code: "FILE_TOO_LARGE" });
   });
 
   it("refuse a gzip bomb of blank lines at 1 GiB", async () => {

@@ -1,0 +1,32 @@
+// The entry points where fan-out is on: `handler` for the bucket's events, and `step` for the state machine.
+import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
+import { createClient, PATIENCE } from "./bucket/client.ts";
+import { fanOutFromEnvironment, prefixesFromEnvironment } from "./bucket/settings.ts";
+import { handOver, type Plan } from "./fan-out/plan.ts";
+import { createHandler, type Handler } from "./handler.ts";
+import { createStepHandler, type StepHandler } from "./step-handler.ts";
+import { CloudWatchTelemetry, SERVICE } from "./telemetry.ts";
+import { warmedUp } from "./warm-up.ts";
+
+const client = createClient();
+const stepFunctions = new SFNClient(PATIENCE);
+
+/** The execution is named after the plan, so a request that is sent twice starts only one. */
+async function start(plan: Plan): Promise<void> {
+  const { id, origin } = plan.task;
+  const input = JSON.stringify(plan);
+  await stepFunctions.send(new StartExecutionCommand({ stateMachineArn: origin.stateMachineArn, name: id, input }));
+}
+
+export const handler: Handler = warmedUp(
+  createHandler({
+    client,
+    prefixes: prefixesFromEnvironment(process.env),
+    telemetry: new CloudWatchTelemetry(),
+    handOver: handOver({ ...fanOutFromEnvironment(process.env), service: SERVICE, pass: 1 }, start),
+  }),
+);
+
+export const step: StepHandler = warmedUp(
+  createStepHandler({ client, start, telemetryOf: (service) => new CloudWatchTelemetry(service) }),
+);

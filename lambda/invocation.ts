@@ -1,0 +1,90 @@
+import type { Context } from "aws-lambda";
+import type { Download } from "./bucket/download.ts";
+import type { Stamp } from "./bucket/layout.ts";
+import type { S3Object } from "./bucket/objects.ts";
+import type { Outcome } from "./bucket/report.ts";
+import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
+import { Upload } from "./bucket/upload.ts";
+import { InputError } from "./core/model/input-error.ts";
+import { type CaseLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
+import type { SliceReader } from "./core/read/slice-reader.ts";
+import { Deadline } from "./deadline.ts";
+import { WarmMemory } from "./warm-memory.ts";
+
+/** Node, the SDK, the buffers and a margin. */
+const FIXED_MB = 96;
+/** The arrays of the statement's largest case take 7 MiB. The rest is a margin. */
+const MB_PER_STATEMENT_CASE = 16;
+
+/** Produces results within the time and memory of one call of a function. */
+export class Invocation implements Disposable {
+  private readonly memory = WarmMemory.take();
+  private readonly deadline: Deadline;
+  private readonly limit: CaseLimit;
+  private readonly canFanOut: boolean;
+
+  constructor(context: Context, { canFanOut }: { canFanOut: boolean }) {
+    const memoryMb = Number(context.memoryLimitInMB) || DEFAULT_MEMORY_MB;
+    const scale = Math.floor((memoryMb - FIXED_MB) / MB_PER_STATEMENT_CASE);
+    this.limit = scaledLimit(scale, `raise the function's memory (memorySize, now ${memoryMb} MB)`);
+    this.deadline = new Deadline(context);
+    this.canFanOut = canFanOut;
+  }
+
+  /** Only one may be in use at a time. */
+  newUpload(object: S3Object, stamp: Stamp): Upload {
+    return new Upload(object, { stamp, buffer: this.memory.partBuffer, signal: this.deadline.signal });
+  }
+
+  /** Solves a file, or a slice of one. The routes go to `output` if there is one, and are not committed. */
+  async solve(download: Download, output?: Upload, slice?: SliceReader): Promise<Outcome> {
+    const progress = { cases: 0, bytes: 0 };
+    const size = download.headers.ContentLength ?? 0;
+    const pieces = this.memory.fileSolver.solve(download.chunks(this.deadline.signal), {
+      limit: this.limit,
+      fileLimit: {
+        bytes: slice || (this.canFanOut && size > MAX_FILE_BYTES) ? MAX_FILE_BYTES : MAX_STREAM_BYTES,
+        advice: this.canFanOut
+          ? "fanOut takes up to 16 GiB of plain UTF-8"
+          : "turn on fanOut, for up to 16 GiB of plain UTF-8",
+      },
+      size,
+      slice,
+      onSolved: () => progress.cases++,
+      onChunk: (chunk) => {
+        this.keepWithinBounds(chunk);
+        progress.bytes += chunk.length;
+      },
+    });
+    try {
+      for await (const piece of pieces) await output?.write(piece);
+      return progress;
+    } catch (error) {
+      if (error instanceof InputError) return { ...progress, refusal: error };
+      if (!this.deadline.signal.aborted) throw error;
+      return { ...progress, refusal: { code: "OUT_OF_TIME", message: this.outOfTime(progress.cases) } };
+    }
+  }
+
+  async copy(download: Download, output: Upload): Promise<void> {
+    for await (const chunk of download.chunks(this.deadline.signal)) {
+      this.keepWithinBounds(chunk);
+      await output.write(chunk);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.deadline.cancel();
+    this.memory.giveBack();
+  }
+
+  private keepWithinBounds(chunk: Uint8Array): void {
+    this.deadline.check();
+    this.memory.sweeper.pass(chunk.length);
+  }
+
+  private outOfTime(cases: number): string {
+    const spread = this.canFanOut ? "give fanOut plain UTF-8 and a smaller sliceBytes" : "turn on fanOut";
+    return `time ran out after ${cases} cases: raise the function's timeout, or its memory (memorySize), which also buys CPU, or ${spread}`;
+  }
+}

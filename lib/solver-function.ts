@@ -1,0 +1,31 @@
+import { join } from "node:path";
+import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import { Architecture, Code, type FunctionOptions, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
+import type { ILogGroup } from "aws-cdk-lib/aws-logs";
+import type { Construct } from "constructs";
+import { functionEnvironment } from "../lambda/bucket/settings.ts";
+import type { Settings } from "./settings.ts";
+
+/** Holds the prebuilt bundles. The path holds both from lib/ and from dist/, where this file is bundled to. */
+const DIST = join(import.meta.dirname, "..", "dist");
+
+/** A function that runs the solver's bundle, as the children `Function` and `Role` of a scope. It may only log. */
+export function solverFunction(
+  scope: Construct,
+  { prefixes, memorySize, timeout, slicing }: Settings,
+  options: FunctionOptions & { readonly handler: string; readonly logGroup: ILogGroup },
+): LambdaFunction {
+  const solver = new LambdaFunction(scope, "Function", {
+    runtime: Runtime.NODEJS_24_X,
+    architecture: Architecture.ARM_64,
+    code: Code.fromAsset(join(DIST, slicing ? "fan-out" : "function")),
+    memorySize,
+    timeout,
+    environment: functionEnvironment(prefixes),
+    // The default role could write to every log group of the account.
+    role: new Role(scope, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
+    ...options,
+  });
+  options.logGroup.grantWrite(solver);
+  return solver;
+}
