@@ -9,7 +9,8 @@ import { tuneCompiler } from "./compiler.ts";
 import { Invocation } from "./invocation.ts";
 import { runJob } from "./job.ts";
 
-const TINY_INPUT = Buffer.from("1\n3 3\n1 3 9\n1 2 1\n2 3 1\n");
+/** Just enough cases and lines for V8 to compile the parser's loop. */
+const INPUT = Buffer.from(`8\n${`99 1003\n1 99 9\n1 2 1\n2 99 1\n${"12 34 5\n".repeat(1_000)}`.repeat(8)}`);
 
 let rehearsal: Promise<void> | undefined;
 
@@ -32,7 +33,7 @@ async function rehearse(): Promise<void> {
   tuneCompiler();
   createSecureContext();
   const handle = async ({ method }: { method: string }): Promise<object> => ({
-    response: { statusCode: 200, headers: {}, body: Readable.from(method === "GET" ? [TINY_INPUT] : []) },
+    response: { statusCode: 200, headers: {}, body: Readable.from(method === "GET" ? [INPUT] : []) },
   });
   const client = createClient({ requestHandler: { handle } } as S3ClientConfig);
   using invocation = new Invocation({ getRemainingTimeInMillis: () => 10_000 } as Context, { canFanOut: false });

@@ -1,6 +1,8 @@
 const SWEEP_BYTES = 2 ** 19;
 /** How much may outlive the quick collections before a full one is worth its time. */
-const SURVIVOR_BYTES = 2 * 2 ** 20;
+const HEAP_SURVIVORS = 1.5 * 2 ** 20;
+/** This figure also counts the chunks that the last collection has yet to free. */
+const BUFFER_SURVIVORS = 3 * 2 ** 20;
 
 type Collect = (options: { type: "minor" | "major" }) => void;
 
@@ -11,7 +13,8 @@ type Collect = (options: { type: "minor" | "major" }) => void;
 export class Sweeper {
   private collect?: Collect = globalThis.gc;
   private unswept = 0;
-  private leastInUse = Infinity;
+  private leastHeap = Infinity;
+  private leastBuffers = Infinity;
 
   /** Call it with the size of each chunk. */
   pass(bytes: number): void {
@@ -24,10 +27,11 @@ export class Sweeper {
     this.collect ??= exposeCollector();
     this.collect({ type: "minor" });
     const { heapUsed, external } = process.memoryUsage();
-    this.leastInUse = Math.min(this.leastInUse, heapUsed + external);
-    if (heapUsed + external - this.leastInUse < SURVIVOR_BYTES) return;
+    this.leastHeap = Math.min(this.leastHeap, heapUsed);
+    this.leastBuffers = Math.min(this.leastBuffers, external);
+    if (heapUsed - this.leastHeap < HEAP_SURVIVORS && external - this.leastBuffers < BUFFER_SURVIVORS) return;
     this.collect({ type: "major" });
-    this.leastInUse = Infinity;
+    this.leastHeap = this.leastBuffers = Infinity;
   }
 }
 
