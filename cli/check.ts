@@ -3,48 +3,51 @@ import { readCases } from "../lambda/core/read/read-cases.ts";
 import { Solver } from "../lambda/core/solve/solver.ts";
 import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
-import { Rejection, VERDICTS } from "./check/verdicts.ts";
-import { counted, parse, UsageError } from "./command.ts";
+import { writeReport } from "./check/report.ts";
+import { Rejection, VERDICTS, type Verdict } from "./check/verdicts.ts";
+import { counted, messageOf, parse, UsageError } from "./command.ts";
 import { readChunks, say } from "./io.ts";
 
-export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER]
+export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes]]]
 
-Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason. ANSWER is
-there for judges that call a testlib checker. It is not read: the checker works out the optimum itself.
+Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason. The rest is for
+judges that call a testlib checker. ANSWER is not read: the checker works out the optimum itself. The reason
+is also written to the file REPORT, as XML with -appes.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 
 Example:
   hyperloop solve input.txt | hyperloop check input.txt -`;
 
-export const errorCode = VERDICTS["checker failed"];
+export const errorCode = VERDICTS["checker failed"].exitCode;
 
 export async function run(args: string[]): Promise<number> {
-  const [input, output] = parse(args, {}, { required: ["INPUT", "OUTPUT"], most: 3 }).positionals;
+  const asXml = args.length === 5 && ["-appes", "-APPES"].includes(args[4]);
+  const { positionals } = parse(asXml ? args.slice(0, 4) : args, {}, { required: ["INPUT", "OUTPUT"], most: 4 });
+  const [input, output, , report] = positionals;
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
 
+  const verdict = await judge(input, output).catch((error: unknown): Verdict => {
+    const reason = `${error instanceof InputError ? "the input is bad: " : ""}${messageOf(error)}`;
+    return { name: "checker failed", reason };
+  });
+  if (report !== undefined) writeReport(report, verdict, asXml);
+  if (verdict.name === "checker failed") throw new Error(verdict.reason);
+  say(`${verdict.name}: ${verdict.reason}`);
+  return VERDICTS[verdict.name].exitCode;
+}
+
+async function judge(input: string, output: string): Promise<Verdict> {
   const solver = new Solver();
   const reader = new OutputReader(readChunks(output));
   let cases = 0;
   let rejection: Verdict | undefined;
-  try {
-    for await (cases of readCases(readChunks(input), solver)) {
-      // After a rejection the input is still read to its end: if it is bad, no verdict can be trusted.
-      rejection ??= await rejectionOf(judgeRoute(reader, solver), cases);
-    }
-  } catch (error) {
-    throw error instanceof InputError ? new Error(`the input is bad: ${error.message}`) : error;
+  for await (cases of readCases(readChunks(input), solver)) {
+    // After a rejection the input is still read to its end: if it is bad, no verdict can be trusted.
+    rejection ??= await rejectionOf(judgeRoute(reader, solver), cases);
   }
   rejection ??= await rejectionOf(reader.end());
-
-  const { name, reason } = rejection ?? { name: "accepted", reason: counted(cases, "case") };
-  say(`${name}: ${reason}`);
-  return VERDICTS[name];
-}
-
-interface Verdict {
-  readonly name: keyof typeof VERDICTS;
-  readonly reason: string;
+  return rejection ?? { name: "accepted", reason: counted(cases, "case") };
 }
 
 async function rejectionOf(judgement: Promise<void>, caseNumber?: number): Promise<Verdict | undefined> {

@@ -1,25 +1,31 @@
-import { atPlace, type Place } from "../lambda/core/model/input-error.ts";
-import { type Size, STATEMENT } from "../lambda/core/model/limits.ts";
-import type { Inspector } from "../lambda/core/read/parser.ts";
 import { readCases } from "../lambda/core/read/read-cases.ts";
 import { Solver } from "../lambda/core/solve/solver.ts";
 import { counted, EXIT, parse } from "./command.ts";
 import { readChunks, say, warn } from "./io.ts";
+import { exactBytes } from "./validate/exact-bytes.ts";
+import { StatementRules } from "./validate/statement-rules.ts";
+import { Violation } from "./validate/violation.ts";
 
-export const help = `Usage: hyperloop validate FILE
+export const help = `Usage: hyperloop validate [FILE] [--strict]
 
-Holds FILE to every constraint of the statement, also those that solve forgives: the sizes and their
-totals, no loops, no two connections between one pair of cities, and every ferry present. Names the
-first fault, and exits with 1. Encodings and spacing are as free as they are for solve.
+Holds FILE, or standard input, to every constraint of the statement, also those that solve forgives: the sizes
+and their totals, no loops, no two connections between one pair of cities, and every ferry present. Names a
+fault, and exits with 1. Encodings and spacing are as free as they are for solve.
+
+Options:
+  --strict   Allow only the bytes that a contestant's program may rely on: ASCII, single spaces, LF, a final
+             newline, and no blank line, title or leading zero
 
 Example:
-  hyperloop validate input.txt`;
+  hyperloop validate --strict input.txt`;
 
 export async function run(args: string[]): Promise<number> {
-  const { positionals } = parse(args, {}, { required: ["FILE"], most: 1 });
+  const { values, positionals } = parse(args, { strict: { type: "boolean" } }, { most: 1 });
+  const chunks = readChunks(positionals[0] ?? "-");
   const rules = new StatementRules();
   try {
-    for await (const _ of readCases(readChunks(positionals[0]), new Solver(), { inspector: rules })) rules.endCase();
+    for await (const _ of readCases(values.strict ? exactBytes(chunks) : chunks, new Solver(), { inspector: rules }))
+      rules.endCase();
   } catch (error) {
     if (!(error instanceof Violation)) throw error;
     warn(`hyperloop validate: ${error.message}`);
@@ -28,64 +34,4 @@ export async function run(args: string[]): Promise<number> {
   const { cases, cities, connections } = rules.totals;
   say(`valid: ${counted(cases, "case")}, ${cities} cities, ${connections} connections`);
   return EXIT.ok;
-}
-
-class Violation extends Error {
-  constructor(place: Place, expected: string, found: string | number) {
-    super(atPlace(place, `expected ${expected}, found ${found}`));
-  }
-}
-
-/** The constraints that the parser leaves unchecked, because a file that breaks them still has an answer. */
-class StatementRules implements Inspector {
-  readonly totals = { cases: 0, cities: 0, connections: 0 };
-  private cities = 0;
-  private headerPlace: Place = {};
-  private readonly lineOfPair = new Map<number, number | undefined>();
-
-  count(cases: number, place: Place): void {
-    requireWithin(place, cases, [1, STATEMENT.cases], "cases");
-    this.totals.cases = cases;
-  }
-
-  header({ cities, connections }: Size, place: Place): void {
-    const { totals } = this;
-    requireWithin(place, cities, [STATEMENT.fewestCities, STATEMENT.cities], "cities");
-    requireWithin(place, connections, [cities, STATEMENT.connections], "connections");
-    totals.cities += cities;
-    totals.connections += connections;
-    requireWithin(place, totals.cities, [1, STATEMENT.totalCities], "cities in all cases together");
-    requireWithin(place, totals.connections, [1, STATEMENT.totalConnections], "connections in all cases together");
-    this.cities = cities;
-    this.headerPlace = place;
-    this.lineOfPair.clear();
-  }
-
-  connection(from: number, to: number, place: Place): void {
-    if (from === to) throw new Violation(place, "two different cities", `a loop at city ${from}`);
-    const earlier = this.lineOfPair.get(this.pair(from, to));
-    if (earlier !== undefined) {
-      throw new Violation(
-        place,
-        `at most one connection between cities ${from} and ${to}`,
-        `another on line ${earlier}`,
-      );
-    }
-    this.lineOfPair.set(this.pair(from, to), place.line);
-  }
-
-  endCase(): void {
-    for (let city = 1; city < this.cities; city++) {
-      if (this.lineOfPair.has(this.pair(city, city + 1))) continue;
-      throw new Violation(this.headerPlace, `a ferry between cities ${city} and ${city + 1}`, "none");
-    }
-  }
-
-  private pair(a: number, b: number): number {
-    return Math.min(a, b) * this.cities + Math.max(a, b);
-  }
-}
-
-function requireWithin(place: Place, value: number, [low, high]: [number, number], what: string): void {
-  if (value < low || value > high) throw new Violation(place, `${low} to ${high} ${what}`, value);
 }

@@ -7,6 +7,9 @@ import { Rejection } from "./verdicts.ts";
 /** Longer than any number, and than what a message quotes. */
 const LONGEST_WORD = 64;
 
+/** What DOS appends to a text file. */
+const CTRL_Z = "\x1a";
+
 /** Reads an output as testlib does: as numbers with any space between them. */
 export class OutputReader {
   private readonly words: AsyncGenerator<string>;
@@ -22,8 +25,10 @@ export class OutputReader {
   }
 
   async end(): Promise<void> {
-    const { value, done } = await this.words.next();
-    if (!done) throw new Rejection("wrong format", `expected nothing after the last route, found ${quote(value)}`);
+    for await (const word of this.words) {
+      if (word !== CTRL_Z)
+        throw new Rejection("wrong format", `expected nothing after the last route, found ${quote(word)}`);
+    }
   }
 }
 
@@ -32,7 +37,9 @@ async function* wordsOf(source: ByteSource): AsyncGenerator<string> {
   let unfinished = "";
   try {
     for await (const chunk of (await decode(source, {})).chunks) {
-      const words = (unfinished + decoder.decode(chunk, { stream: true })).split(/\s+/);
+      const words = (unfinished + decoder.decode(chunk, { stream: true }))
+        .replaceAll(CTRL_Z, ` ${CTRL_Z}`)
+        .split(/\s+/);
       unfinished = words[words.length - 1].length > LONGEST_WORD ? "" : (words.pop() ?? "");
       yield* words.filter((word) => word !== "");
     }

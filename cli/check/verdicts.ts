@@ -1,5 +1,15 @@
-/** testlib's exit codes. */
-export const VERDICTS = { accepted: 0, "wrong answer": 1, "wrong format": 2, "checker failed": 3 } as const;
+/** With testlib's exit codes, and its names in an XML report. */
+export const VERDICTS = {
+  accepted: { exitCode: 0, outcome: "accepted" },
+  "wrong answer": { exitCode: 1, outcome: "wrong-answer" },
+  "wrong format": { exitCode: 2, outcome: "presentation-error" },
+  "checker failed": { exitCode: 3, outcome: "fail" },
+} as const;
+
+export interface Verdict {
+  readonly name: keyof typeof VERDICTS;
+  readonly reason: string;
+}
 
 /** The output is at fault, not the input or the checker. */
 export class Rejection extends Error {

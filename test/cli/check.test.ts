@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, hyperloop } from "../support/command.ts";
 import { GARBLED, largeOutputFile, SAMPLE } from "../support/inputs.ts";
@@ -22,6 +24,9 @@ describe("check", () => {
       1,
       "wrong answer: case 2: loses the tie-break at leg 2, counting from the longest: it is 5, and the best route's is 8",
     ],
+    [`3\n1 2 4\n${SECOND}\x1a`, 0, "accepted: 2 cases"],
+    ["3\n1 2 4\n5\n1 2 5 3 6\x1a\r\n", 0, "accepted: 2 cases"],
+    [`3\n1 2 4\x1a\n${SECOND}`, 2, 'wrong format: case 2: expected the number of cities on the route, found "\\u001a"'],
     [`2\n1 4\n${SECOND}`, 1, "wrong answer: case 1: too long: the route's length is 4, and the shortest is 3"],
     ["3\n1 2 4\n3\n1 3 6\n", 1, "wrong answer: case 2: no such connection between cities 1 and 3"],
     ["2\n2 4\n", 1, "wrong answer: case 1: the route starts in city 2, not in city 1"],
@@ -44,6 +49,8 @@ describe("check", () => {
     [["absent", "out"], 3],
     [["-", "-"], 3],
     [["in"], 3],
+    [["in", "out", "answer", "report", "-other"], 3],
+    [["in", "out", "answer", "absent/report"], 3],
   ])("called with %j exits with %i", async (args, code) => {
     expect((await check(SAMPLE, `3\n1 2 4\n${SECOND}`, args)).code).toBe(code);
   });
@@ -57,6 +64,27 @@ describe("check", () => {
       stdout: "",
       stderr: expect.stringContaining("line 19"),
     });
+  });
+
+  const xml = (outcome, text) =>
+    `<?xml version="1.0" encoding="windows-1251"?><result outcome = "${outcome}">${text}</result>\n`;
+
+  it.each([
+    ["in", `3\n1 2 4\n${SECOND}`, [], 0, "2 cases"],
+    ["in", `3\n1 2 4\n${SECOND}`, ["-appes"], 0, xml("accepted", "2 cases")],
+    ["in", "2\n2 4\n", ["-APPES"], 1, xml("wrong-answer", "case 1: the route starts in city 2, not in city 1")],
+    [
+      "in",
+      "3 <&>",
+      ["-appes"],
+      2,
+      xml("presentation-error", "case 1: expected city 1 of 3, found &quot;&lt;&amp;&gt;&quot;"),
+    ],
+    ["é\x01", "", ["-appes"], 3, xml("fail", "cannot read &#233;.: no such file or directory")],
+  ])("of %j and %j with %j writes testlib's report", async (input, output, flags, code, report) => {
+    const cwd = folderWith({ in: SAMPLE, out: output });
+    expect((await hyperloop(["check", input, "out", "answer", "report", ...flags], { cwd })).code).toBe(code);
+    expect(readFileSync(join(cwd, "report"), "utf8")).toBe(report);
   });
 
   it("takes the shortest of parallel connections", async () => {

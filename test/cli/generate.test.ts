@@ -5,7 +5,7 @@ import { hyperloop } from "../support/command.ts";
 import { generated, solve } from "../support/inputs.ts";
 import { routesOf } from "../support/oracle.ts";
 
-const validate = async (input) => (await hyperloop(["validate", "-"], { input })).stdout;
+const validate = async (input) => (await hyperloop(["validate", "--strict"], { input })).stdout;
 
 describe("generate", () => {
   it.each(Object.keys(FAMILIES))(

@@ -1,8 +1,10 @@
 import { describe, expect, it } from "vitest";
+import { exactBytes } from "../../cli/validate/exact-bytes.ts";
 import { hyperloop } from "../support/command.ts";
-import { GARBLED, GARBLED_MESSAGE, generated, SAMPLE } from "../support/inputs.ts";
+import { GARBLED, GARBLED_MESSAGE, generated, inChunks, SAMPLE } from "../support/inputs.ts";
+import { SAVED_FORMS } from "../support/saved-forms.ts";
 
-const validate = (input) => hyperloop(["validate", "-"], { input });
+const validate = (input) => hyperloop(["validate"], { input });
 const ring = (cities) =>
   `${cities} ${cities}\n${Array.from({ length: cities }, (_, i) => `${i + 1} ${((i + 1) % cities) + 1} 1\n`).join("")}`;
 
@@ -39,5 +41,40 @@ describe("validate", () => {
     ],
   ])("says %s", async (message, input) => {
     expect(await validate(input())).toEqual({ code: 1, stdout: "", stderr: `hyperloop validate: ${message}\n` });
+  });
+});
+
+describe("validate --strict", () => {
+  const strictly = (input, size) => () => [...exactBytes(inChunks(input, size))];
+
+  it("accepts the sample in chunks of any size, and refuses every other way to save it", () => {
+    for (const size of [1, 7, 1_000]) {
+      expect(`${Buffer.concat(strictly(SAMPLE, size)())}`).toBe(SAMPLE);
+      for (const [name, save] of SAVED_FORMS) expect(strictly(save(SAMPLE), size), name).toThrow(/^line \d+: expected/);
+    }
+  });
+
+  it.each([
+    [SAMPLE.replace("2 3 1", "2 03 1"), 'line 5: expected no leading zero, found "2 03 1"'],
+    [SAMPLE.replace("2 3 1", "2 3 1 "), 'line 5: expected single spaces, and only between numbers, found "2 3 1 "'],
+    [SAMPLE.replace("2 3 1", "2 3 1\r"), 'line 5: expected LF alone as a line end, found "2 3 1\\r"'],
+    [`${SAMPLE}\n`, 'line 21: expected no blank line, found ""'],
+    [SAMPLE.trim(), 'line 20: expected a final newline, found "3 5 8"'],
+    [SAMPLE.replace("2 4 9", "2 2 9"), "line 16 (case 2): expected two different cities, found a loop at city 2"],
+  ])("of %j says %s", async (input, message) => {
+    expect(await hyperloop(["validate", "--strict", "-"], { input })).toEqual({
+      code: 1,
+      stdout: "",
+      stderr: `hyperloop validate: ${message}\n`,
+    });
+  });
+
+  it("refuses an endless line without holding it", () => {
+    const endless = {
+      *[Symbol.iterator]() {
+        for (;;) yield Buffer.from("1");
+      },
+    };
+    expect(() => [...exactBytes(endless)]).toThrow("a shorter number");
   });
 });

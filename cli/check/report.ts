@@ -1,0 +1,19 @@
+import { writeFileSync } from "node:fs";
+import { VERDICTS, type Verdict } from "./verdicts.ts";
+
+/** Writes testlib's report file: the reason alone, or with `-appes` in XML. */
+export function writeReport(path: string, { name, reason }: Verdict, asXml: boolean): void {
+  const declaration = '<?xml version="1.0" encoding="windows-1251"?>';
+  const xml = `${declaration}<result outcome = "${VERDICTS[name].outcome}">${escaped(reason)}</result>\n`;
+  writeFileSync(path, asXml ? xml : reason);
+}
+
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
+
+/** Gives ASCII, which reads the same in the declared code page. XML has no way to write a control character. */
+function escaped(text: string): string {
+  return text.replace(/[&<>"]|[^ -~]/gu, (character) => {
+    const code = character.codePointAt(0) ?? 0;
+    return ENTITIES[character] ?? (code < 0x20 ? "." : `&#${code};`);
+  });
+}
