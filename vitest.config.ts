@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 import { loopbackEnvironment } from "./local/environment.ts";
 
@@ -8,7 +9,8 @@ export default defineConfig({
     exclude: ["test/ceph/**"],
     // Many tests wait on a child process or a socket, so more workers than cores still pay.
     maxWorkers: availableParallelism() + 1,
-    env: loopbackEnvironment(),
+    // The cache spares each process compiling the CDK and the SDK anew.
+    env: { ...loopbackEnvironment(), NODE_COMPILE_CACHE: resolve("node_modules", ".cache", "node") },
     // Node runs the source as it is. Vite's runner turns each import into a getter, which slows the hot loops tenfold.
     experimental: { viteModuleRunner: false, nodeLoader: false },
     // Only there to end a hang: no test measures time.

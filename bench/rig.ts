@@ -3,8 +3,8 @@ import { closeSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSyn
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { buildSync } from "esbuild";
+import { uploadEvent } from "../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES, keysFor } from "../lambda/bucket/layout.ts";
-import { uploadEvent } from "../local/event.ts";
 import { LocalFunction } from "../local/local-function.ts";
 import type { Invocation } from "../local/runtime.ts";
 import type { LocalS3 } from "../local/s3-server.ts";

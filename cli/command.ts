@@ -1,7 +1,7 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { quote } from "../lambda/core/model/input-error.ts";
 
-export const EXIT = { ok: 0, refused: 1, usage: 2, failed: 3 } as const;
+export const EXIT = { ok: 0, refused: 1, usage: 2, failed: 3, interrupted: 130 } as const;
 
 /** What a module under cli/ exports to be a command. */
 export interface Command {

@@ -1,5 +1,5 @@
 // Blocking I/O through one buffer. Node's streams would allocate every chunk, and `solve` has no memory to spare.
-import { closeSync, openSync, readSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
@@ -14,7 +14,8 @@ export function* readChunks(path: string): Generator<Uint8Array> {
   const buffer = new Uint8Array(2 ** 18);
   let file = STDIN;
   try {
-    if (path !== "-") file = openSync(path, "r");
+    if (path === "-") hintAtEndOfInput();
+    else file = openSync(path, "r");
     for (;;) {
       const size = whenReady(() => readSync(file, buffer));
       if (size === 0) return;
@@ -25,6 +26,13 @@ export function* readChunks(path: string): Generator<Uint8Array> {
   } finally {
     if (file !== STDIN) closeSync(file);
   }
+}
+
+/** Someone who gave no file may think that the command hangs. */
+export function hintAtEndOfInput(): void {
+  // The cheap test comes first, since the other loads much of Node.
+  if (!fstatSync(STDIN).isCharacterDevice() || !process.getBuiltinModule("node:tty").isatty(STDIN)) return;
+  warn(`Reading standard input. ${process.platform === "win32" ? "Ctrl-Z and Enter" : "Ctrl-D"} ends it.`);
 }
 
 export function unreadable(path: string, cause: unknown): Error {

@@ -1,83 +1,61 @@
-import { type Prefixes, resolvePrefixes } from "../lambda/bucket/layout.ts";
-import { EXIT, messageOf, parse, UsageError, wholeNumber } from "./command.ts";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { EXIT, messageOf, parse } from "./command.ts";
 import { PipeClosed } from "./io.ts";
-import { connect } from "./submit/connect.ts";
+import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
+import { Interrupted } from "./remote/session.ts";
 import { toFolder, toStdout } from "./submit/destinations.ts";
 import { type LocalFile, listFiles } from "./submit/files.ts";
 import { Progress } from "./submit/progress.ts";
-import { type Output, Remote } from "./submit/remote.ts";
+import { type Output, Results } from "./submit/results.ts";
+import { upload } from "./submit/upload.ts";
 
-export const help = `Usage: hyperloop submit FILE... --bucket NAME [--out DIR]
+export const help = `Usage: hyperloop submit FILE... [--out DIR]
 
 Uploads files and folders, waits for the deployed function, and fetches each output or prints its error
 report. Exits with 1 if any file failed. A file goes by its own name, and a file in a folder by its path
 inside that folder; there, names that start with a dot are passed over.
 
-Credentials, region and endpoint come from AWS_PROFILE, AWS_REGION, AWS_ENDPOINT_URL and ~/.aws.
-
 Options:
-  --bucket NAME         The stack's BucketName output
   --out DIR             Save the outputs here, in place of printing them
-  --timeout SECONDS     How long to wait for each result, default 960
-  --concurrency N       Requests at once, default 8
-  --input-prefix P      Default input/
-  --output-prefix P     Default output/
-  --errors-prefix P     Default errors/
+${DEPLOYMENT_HELP}
 
 Example:
-  hyperloop submit inputs/ --bucket my-bucket --out answers/`;
+  hyperloop submit inputs/ --out answers/`;
 
-const TEXT = { type: "string" } as const;
-const OPTIONS = {
-  bucket: TEXT,
-  out: TEXT,
-  timeout: TEXT,
-  concurrency: TEXT,
-  "input-prefix": TEXT,
-  "output-prefix": TEXT,
-  "errors-prefix": TEXT,
-};
+/** How long a stopped run may take to remove its unfinished uploads. */
+const CLEAN_UP_MS = 10_000;
 
 export async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parse(args, OPTIONS, { required: ["FILE"], most: Infinity });
-  const { bucket, out } = values;
-  if (!bucket) throw new UsageError("missing --bucket");
-  const timeoutSeconds = wholeNumber("timeout", values.timeout, [1, 86_400]) ?? 960;
-  const concurrency = wholeNumber("concurrency", values.concurrency, [1, 50]) ?? 8;
-  const prefixes = prefixesOf({
-    input: values["input-prefix"],
-    output: values["output-prefix"],
-    errors: values["errors-prefix"],
-  });
-  const files = listFiles(positionals, out);
-  const destination = out === undefined ? toStdout(files.length > 1) : toFolder(out, files);
+  const options = { ...DEPLOYMENT_OPTIONS, out: { type: "string" } } as const;
+  const { values, positionals } = parse(args, options, { required: ["FILE"], most: Infinity });
+  const files = listFiles(positionals, values.out);
+  const destination = values.out === undefined ? toStdout(files.length > 1) : toFolder(values.out, files);
+  const deployment = await findDeployment(values);
+  const { session, limit } = deployment;
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => session.stop(new Interrupted()));
 
-  const client = await connect(bucket);
-  const remote = new Remote({ client, bucket, prefixes, concurrency, timeoutSeconds });
+  const results = new Results(deployment);
   const progress = new Progress(files.length);
   const submitFile = async (file: LocalFile): Promise<Output> => {
-    const stamp = await remote.upload(file);
+    const stamp = await limit(upload, file, deployment);
     progress.uploaded();
-    return remote.awaitOutput(file, stamp);
+    return results.waitFor(file.name, stamp);
   };
-  await Promise.all(
+  const everyFile = Promise.all(
     files.map((file) =>
       destination(file, submitFile(file), progress).then(
         () => progress.solved(),
         (error: unknown) => {
-          if (!(error instanceof PipeClosed)) progress.failed(`${file.path}: ${messageOf(error)}`);
+          if (error instanceof PipeClosed || session.stopped.aborted) return;
+          progress.failed(`${file.path}: ${messageOf(error)}`);
         },
       ),
     ),
   );
-  client.destroy();
-  return progress.finish() ? EXIT.ok : EXIT.refused;
-}
+  await Promise.race([everyFile, once(session.stopped, "abort").then(() => sleep(CLEAN_UP_MS))]);
 
-function prefixesOf(given: Partial<Prefixes>): Prefixes {
-  try {
-    return resolvePrefixes(given);
-  } catch (error) {
-    throw new UsageError(messageOf(error));
-  }
+  if (!session.stopped.aborted) return progress.finish() ? EXIT.ok : EXIT.refused;
+  progress.stop();
+  throw session.stopped.reason;
 }

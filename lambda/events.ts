@@ -1,4 +1,5 @@
 import type { S3EventRecord } from "aws-lambda";
+import { decodeKey } from "./bucket/layout.ts";
 import { quote } from "./core/model/input-error.ts";
 
 export interface EventFile {
@@ -16,8 +17,7 @@ export function filesOf(event: unknown, inputPrefix: string): EventFile[] {
     throw new Error(`the event is not understood: expected ${expected}, found ${quote(`${JSON.stringify(event)}`)}`);
   }
   return Records.flatMap(({ s3 }) => {
-    // Keys arrive form-encoded, and this decoder, unlike decodeURIComponent, never throws.
-    const key = new URLSearchParams(`key=${s3.object.key.replaceAll("&", "%26")}`).get("key") ?? "";
+    const key = decodeKey(s3.object.key);
     return key.startsWith(inputPrefix) ? [{ bucket: s3.bucket.name, name: key.slice(inputPrefix.length) }] : [];
   });
 }

@@ -1,6 +1,6 @@
 import type { Context } from "aws-lambda";
 import type { Download } from "./bucket/download.ts";
-import type { Stamp } from "./bucket/layout.ts";
+import { resultMetadata, type Stamp } from "./bucket/layout.ts";
 import type { S3Object } from "./bucket/objects.ts";
 import type { Outcome } from "./bucket/report.ts";
 import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
@@ -33,7 +33,8 @@ export class Invocation implements Disposable {
 
   /** Only one may be in use at a time. */
   newUpload(object: S3Object, stamp: Stamp): Upload {
-    return new Upload(object, { stamp, buffer: this.memory.partBuffer, signal: this.deadline.signal });
+    const headers = { ContentType: "text/plain", Metadata: resultMetadata(stamp) };
+    return new Upload(object, { headers, buffer: this.memory.partBuffer, signal: this.deadline.signal });
   }
 
   /** Solves a file, or a slice of one. The routes go to `output` if there is one, and are not committed. */

@@ -1,6 +1,6 @@
 import type { GetObjectCommandOutput } from "@aws-sdk/client-s3";
 import { Download } from "./bucket/download.ts";
-import { stampOfInput } from "./bucket/layout.ts";
+import { isFolder, stampOfInput } from "./bucket/layout.ts";
 import type { FileObjects } from "./bucket/objects.ts";
 import { callsForRestart, MAX_PASSES, publish, restless } from "./bucket/publish.ts";
 import type { Outcome } from "./bucket/report.ts";
@@ -21,9 +21,9 @@ export async function runJob(
   for (let pass = 1; pass <= MAX_PASSES; pass++) {
     using download = await Download.open(file.input);
     if (!download) return undefined;
-    const isFolder = file.input.at.Key.endsWith("/") && download.headers.ContentLength === 0;
+    if (isFolder(file.input.at.Key, download.headers.ContentLength)) return undefined;
     try {
-      if (isFolder || (await handOver?.(file, download.headers))) return undefined;
+      if (await handOver?.(file, download.headers)) return undefined;
 
       const stamp = stampOfInput(download.headers);
       await using output = invocation.newUpload(file.output, stamp);

@@ -11,9 +11,9 @@ export function loopbackEnvironment(endpoint = "http://127.0.0.1:9"): Record<str
   };
 }
 
-/** This process's environment for a child, with the user's own AWS settings replaced. */
+/** This process's environment for a child, with the user's own AWS settings replaced and no proxy. */
 export function childEnvironment(endpoint?: string): NodeJS.ProcessEnv {
-  const kept = Object.entries(process.env).filter(([name]) => !/^(AWS_|NODE_OPTIONS$)/.test(name));
+  const kept = Object.entries(process.env).filter(([name]) => !/^(AWS_|NODE_OPTIONS$|(https?|no)_proxy$)/i.test(name));
   return {
     ...Object.fromEntries(kept),
     AWS_IGNORE_CONFIGURED_ENDPOINT_URLS: "false",

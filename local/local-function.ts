@@ -60,6 +60,7 @@ export class LocalFunction implements AsyncDisposable {
         ...childEnvironment(endpoint?.url),
         NODE_EXTRA_CA_CERTS: endpoint?.certificate && certificate,
         AWS_LAMBDA_FUNCTION_MEMORY_SIZE: `${DEFAULT_MEMORY_MB}`,
+        NODE_COMPILE_CACHE: undefined,
         TZ: ":UTC",
         ...variables,
       },

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer as createHttpServer, type Server } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Server as NetServer } from "node:net";
 import type { Readable } from "node:stream";
 import { CreateBucketCommand, GetObjectCommand, type S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
@@ -81,7 +81,7 @@ export function localClientConfig(endpoint: string): S3ClientConfig {
 }
 
 /** Listens on a free loopback port, and resolves to "host:port". */
-export async function listen(server: Server): Promise<string> {
+export async function listen(server: NetServer): Promise<string> {
   await once(server.listen(0, LOOPBACK), "listening");
   return `${LOOPBACK}:${(server.address() as AddressInfo).port}`;
 }

@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 
 /** Every command but `solve` is a file of its own, loaded only when it is called. */
-const SEPARATE_COMMANDS = ["submit", "check", "validate", "generate", "draw"];
+const SEPARATE_COMMANDS = ["submit", "status", "retry", "check", "validate", "generate", "draw"];
 
 const separateCommands: Plugin = {
   name: "separate-commands",
@@ -52,7 +52,7 @@ await Promise.all([
     entryPoints: ["bin/hyperloop.ts", ...SEPARATE_COMMANDS.map((name) => `cli/${name}.ts`)],
     entryNames: "[name]",
     outdir: "dist/cli",
-    external: ["@aws-sdk/*"],
+    external: ["@aws-sdk/*", "@smithy/*"],
     plugins: [separateCommands],
   }),
   bundle({

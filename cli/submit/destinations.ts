@@ -6,7 +6,7 @@ import { messageOf, UsageError } from "../command.ts";
 import { say, write } from "../io.ts";
 import type { LocalFile } from "./files.ts";
 import type { Progress } from "./progress.ts";
-import type { Output } from "./remote.ts";
+import type { Output } from "./results.ts";
 
 /** Puts a file's output, once it is ready, where the user wants it. */
 export type Destination = (file: LocalFile, ready: Promise<Output>, progress: Progress) => Promise<void>;

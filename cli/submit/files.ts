@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { UsageError } from "../command.ts";
@@ -7,34 +8,44 @@ export interface LocalFile {
   readonly path: string;
   /** Its name in the bucket and in the output folder, with "/" between folders. */
   readonly name: string;
+  /** Why it cannot be submitted, for one that was found in a folder. */
+  readonly fault?: string;
 }
 
 /** The files that the arguments name, each once, leaving out the output folder. No two have clashing names. */
 export function listFiles(paths: string[], outFolder: string | undefined): LocalFile[] {
   const skipped = outFolder === undefined ? undefined : resolve(outFolder);
 
-  function* walk(path: string, name: string | undefined, ancestors: string[]): Generator<LocalFile> {
-    if (!isFolder(path)) return yield { path, name: name ?? basename(path) };
+  function* walk(folder: string, prefix: string, ancestors: string[]): Generator<LocalFile> {
     // A link back to a folder above would never end.
-    const real = realpathSync(path);
+    const real = realpathSync(folder);
     if (ancestors.includes(real)) return;
-    for (const entry of readdirSync(path).sort()) {
-      if (entry.startsWith(".") || resolve(path, entry) === skipped) continue;
-      yield* walk(join(path, entry), name === undefined ? entry : `${name}/${entry}`, [...ancestors, real]);
+    for (const entry of readdirSync(folder, "buffer").sort(Buffer.compare)) {
+      const file = { path: join(folder, `${entry}`), name: prefix + entry };
+      if (`${entry}`.startsWith(".") || resolve(file.path) === skipped) continue;
+      try {
+        if (!isUtf8(entry)) throw new Error("its name is not UTF-8, as a key in S3 must be");
+        const stats = statSync(file.path);
+        if (stats.isDirectory()) yield* walk(file.path, `${file.name}/`, [...ancestors, real]);
+        else if (stats.isFile()) yield file;
+        // Opening a pipe that nobody writes to would never end.
+        else throw new Error("it is not a regular file: to submit a pipe, name it as an argument");
+      } catch (error) {
+        yield { ...file, fault: unreadable("it", error).message };
+      }
     }
   }
 
-  const files = paths.flatMap((path) => (path === "-" ? [{ path, name: "stdin" }] : [...walk(path, undefined, [])]));
+  const files = paths.flatMap((path): LocalFile[] => {
+    if (path === "-") return [{ path, name: "stdin" }];
+    try {
+      return statSync(path).isDirectory() ? [...walk(path, "", [])] : [{ path, name: basename(path) }];
+    } catch (error) {
+      throw unreadable(path, error);
+    }
+  });
   if (files.length === 0) throw new UsageError(`no files in ${paths.join(", ")}`);
-  return withoutClashes(files);
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch (error) {
-    throw unreadable(path, error);
-  }
+  return [...files.filter(({ fault }) => fault), ...withoutClashes(files.filter(({ fault }) => !fault))];
 }
 
 function withoutClashes(files: LocalFile[]): LocalFile[] {

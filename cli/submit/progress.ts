@@ -1,7 +1,6 @@
 import { counted } from "../command.ts";
 import { warn } from "../io.ts";
-
-const CLEAR_LINE = "\r\x1b[K";
+import { showStatusLine } from "../status-line.ts";
 
 /** Counts the files, and on a terminal keeps the counts on the last line of standard error. */
 export class Progress {
@@ -26,14 +25,14 @@ export class Progress {
 
   failed(message: string): void {
     this.counts.failed++;
-    replaceLine("");
+    showStatusLine("");
     warn(message);
     this.show();
   }
 
   /** Keeps the line out of the way of something that prints to the same terminal. */
   async hiddenDuring(print: () => Promise<void>): Promise<void> {
-    if (this.hiders++ === 0) replaceLine("");
+    if (this.hiders++ === 0) showStatusLine("");
     try {
       await print();
     } finally {
@@ -44,17 +43,21 @@ export class Progress {
   /** Prints the totals, and returns whether no file failed. */
   finish(): boolean {
     const { solved, failed } = this.counts;
-    replaceLine("");
+    showStatusLine("");
     if (solved + failed === this.total) warn(`${counted(this.total, "file")}: ${solved} solved, ${failed} failed`);
     return failed === 0;
   }
 
+  /** Says how far a run got that could not go on. */
+  stop(): void {
+    const { uploaded, solved, failed } = this.counts;
+    this.hiders++;
+    showStatusLine("");
+    warn(`stopped with ${uploaded} of ${counted(this.total, "file")} uploaded: ${solved} solved, ${failed} failed`);
+  }
+
   private show(): void {
     const { uploaded, solved, failed } = this.counts;
-    if (this.hiders === 0) replaceLine(`uploaded ${uploaded}/${this.total}, solved ${solved}, failed ${failed}`);
+    if (this.hiders === 0) showStatusLine(`uploaded ${uploaded}/${this.total}, solved ${solved}, failed ${failed}`);
   }
-}
-
-function replaceLine(text: string): void {
-  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE + text);
 }

@@ -44,12 +44,13 @@ export class Download implements Disposable {
     return response && new Download(object, response, part);
   }
 
-  /** Each chunk is valid until the next is asked for. */
-  async *chunks(signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  /** Each chunk is valid until the next is asked for. With patience, it outlasts more breaks than it would. */
+  async *chunks(signal: AbortSignal, patienceMs = 0): AsyncGenerator<Uint8Array> {
     const size = this.headers.ContentLength;
     const buffer = Buffer.allocUnsafeSlow(Math.min(BATCH_BYTES, size || BATCH_BYTES));
     let received = 0;
     let fruitlessBreaks = 0;
+    let firstBreak = 0;
     for (;;) {
       let cause: unknown;
       try {
@@ -63,18 +64,19 @@ export class Download implements Disposable {
         cause = error;
       }
       if (received === size) return;
-      if (++fruitlessBreaks > MAX_FRUITLESS_BREAKS) {
+      if (fruitlessBreaks === 0) firstBreak = Date.now();
+      if (++fruitlessBreaks > MAX_FRUITLESS_BREAKS && Date.now() - firstBreak >= patienceMs) {
         throw new Error(`the download keeps breaking at byte ${received} of ${size}`, { cause });
       }
-      await sleep(25 * 2 ** fruitlessBreaks, undefined, { signal });
+      await sleep(Math.min(2_000, 25 * 2 ** fruitlessBreaks), undefined, { signal });
       await this.resume(received, signal);
     }
   }
 
   /** All of a small download. */
-  async bytes(): Promise<Buffer> {
+  async bytes(signal = new AbortController().signal, patienceMs = 0): Promise<Buffer> {
     const copies: Buffer[] = [];
-    for await (const chunk of this.chunks(new AbortController().signal)) copies.push(Buffer.from(chunk));
+    for await (const chunk of this.chunks(signal, patienceMs)) copies.push(Buffer.from(chunk));
     return Buffer.concat(copies);
   }
 

@@ -28,7 +28,7 @@ export function explainFailures(client: S3Client): void {
           if (error instanceof Error) explain(error, commandName.replace(/Command$/, ""), `s3://${Bucket}/${Key}`);
           throw error;
         }),
-    { step: "initialize", priority: "high" },
+    { step: "initialize", priority: "low" },
   );
 }
 

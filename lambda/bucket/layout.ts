@@ -22,6 +22,21 @@ export function keysFor(name: string, prefixes: Prefixes): Keys {
   return { input: prefixes.input + name, output: prefixes.output + name, report: `${prefixes.errors}${name}.json` };
 }
 
+/** What the console makes for a folder. */
+export function isFolder(key: string, size?: number): boolean {
+  return key.endsWith("/") && size === 0;
+}
+
+/** S3 form-encodes the keys in its events and listings. */
+export function encodeKey(key: string): string {
+  return encodeURIComponent(key).replaceAll("%2F", "/").replaceAll("%20", "+");
+}
+
+export function decodeKey(encoded: string): string {
+  // Unlike decodeURIComponent, this never throws.
+  return new URLSearchParams(`key=${encoded.replaceAll("&", "%26")}`).get("key") ?? "";
+}
+
 export function keyFits(key: string): boolean {
   return Buffer.byteLength(key) <= MAX_KEY_BYTES;
 }

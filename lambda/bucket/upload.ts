@@ -6,7 +6,7 @@ import {
   PutObjectCommand,
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
+import { describeLongKey, keyFits } from "./layout.ts";
 import type { S3Object } from "./objects.ts";
 import { PART_BYTES, type PartBuffer } from "./part-buffer.ts";
 
@@ -16,8 +16,7 @@ type SendPart = (
 ) => Promise<string | undefined>;
 
 export interface UploadOptions {
-  /** The upload whose routes these are. */
-  readonly stamp: Stamp;
+  readonly headers: { readonly ContentType?: string; readonly Metadata: Record<string, string> };
   /** Lent for the life of the upload. */
   readonly buffer: PartBuffer;
   /** Stops the sending of parts. */
@@ -25,7 +24,7 @@ export interface UploadOptions {
 }
 
 /**
- * Routes of any size that appear whole at `commit`, or not at all. They go through one reused
+ * An object of any size that appears whole at `commit`, or not at all. It goes through one reused
  * buffer, where lib-storage would allocate each part anew, twice.
  */
 export class Upload implements AsyncDisposable {
@@ -33,7 +32,6 @@ export class Upload implements AsyncDisposable {
   size = 0;
   private readonly object: S3Object;
   private readonly options: UploadOptions;
-  private readonly headers: { ContentType: string; Metadata: Record<string, string> };
   private readonly parts: CompletedPart[] = [];
   private uploadId?: string;
 
@@ -41,7 +39,6 @@ export class Upload implements AsyncDisposable {
     if (!keyFits(object.at.Key)) throw new Error(`cannot write the output: ${describeLongKey(object.at.Key)}`);
     this.object = object;
     this.options = options;
-    this.headers = { ContentType: "text/plain", Metadata: resultMetadata(options.stamp) };
     options.buffer.clear();
   }
 
@@ -63,17 +60,19 @@ export class Upload implements AsyncDisposable {
     this.size += size;
   }
 
-  async commit(): Promise<void> {
+  /** Resolves to the object's ETag. */
+  async commit(): Promise<string | undefined> {
     const { client, at } = this.object;
+    const { buffer, headers } = this.options;
     if (this.uploadId === undefined) {
-      await client.send(this.options.buffer.asBodyOf(new PutObjectCommand({ ...at, ...this.headers })));
-      return;
+      return (await client.send(buffer.asBodyOf(new PutObjectCommand({ ...at, ...headers })))).ETag;
     }
     await this.sendBuffer();
-    await client.send(
+    const { ETag } = await client.send(
       new CompleteMultipartUploadCommand({ ...at, UploadId: this.uploadId, MultipartUpload: { Parts: this.parts } }),
     );
     this.uploadId = undefined;
+    return ETag;
   }
 
   /** Removes the parts of an upload that was not committed. */
@@ -97,7 +96,9 @@ export class Upload implements AsyncDisposable {
   private async nextPart(send: SendPart): Promise<void> {
     const { client, at } = this.object;
     // Never aborted: an upload whose id did not arrive could not be removed.
-    this.uploadId ??= (await client.send(new CreateMultipartUploadCommand({ ...at, ...this.headers }))).UploadId;
+    this.uploadId ??= (
+      await client.send(new CreateMultipartUploadCommand({ ...at, ...this.options.headers }))
+    ).UploadId;
     const PartNumber = this.parts.length + 1;
     this.parts.push({ PartNumber, ETag: await send({ ...at, UploadId: this.uploadId, PartNumber }) });
   }

@@ -9,8 +9,8 @@ import {
 import { AssumeRoleCommand, STSClient } from "@aws-sdk/client-sts";
 import { beforeAll, describe, expect, it } from "vitest";
 import { createClient } from "../../lambda/bucket/client.ts";
+import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { unlessMissing } from "../../lambda/bucket/objects.ts";
-import { uploadEvent } from "../../local/event.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { localClientConfig } from "../../local/s3-server.ts";
 import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";

@@ -1,8 +1,11 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { CLI, hyperloop, run } from "../support/command.ts";
+import { ROOT, SAMPLE } from "../support/inputs.ts";
 
 describe("the command", () => {
-  it.each(["solve", "submit", "check", "validate", "generate", "draw"])(
+  it.each(["solve", "submit", "status", "retry", "check", "validate", "generate", "draw"])(
     "has help with an example for %s",
     async (name) => {
       const { code, stdout, stderr } = await hyperloop([name, "--help"]);
@@ -16,8 +19,8 @@ describe("the command", () => {
     [["toString"], 2, 'unknown command "toString"'],
     [["solve", "--fast"], 2, "Unknown option '--fast'"],
     [["solve", "a", "b"], 2, 'unexpected argument "b"'],
-    [["validate"], 2, "missing FILE"],
-    [["submit", "a"], 2, "missing --bucket"],
+    [["input.txt"], 2, 'run "hyperloop solve input.txt"'],
+    [["submit"], 2, "missing FILE"],
     [["solve", "nowhere.txt"], 3, "cannot read nowhere.txt: no such file or directory"],
     [["draw", "."], 3, "cannot read ."],
   ])("answers %j with exit code %i and one line", async (args, code, message) => {
@@ -36,6 +39,21 @@ describe("the command", () => {
     const stdout = expect.stringMatching(new RegExp(`^Usage: hyperloop ${subject} `));
     expect(await hyperloop(args)).toEqual({ code: 0, stdout, stderr: "" });
   });
+
+  it("gives its version", async () => {
+    const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+    expect(await hyperloop(["--version"])).toEqual({ code: 0, stdout: `${version}\n`, stderr: "" });
+  });
+
+  it.runIf(existsSync("/usr/bin/script") && process.platform === "linux")(
+    "tells a terminal how to end the input",
+    async () => {
+      const { stdout } = await run("script", ["-qec", `"${process.execPath}" "${CLI}" solve`, "/dev/null"], {
+        input: `${SAMPLE}\x04`,
+      });
+      expect(stdout).toMatch(/Ctrl-D ends it.*1 2 5 3 6/s);
+    },
+  );
 
   it("ends quietly on a closed pipe", async () => {
     const script = 'set -o pipefail; "$0" "$1" generate ladder --cities 40000 | "$0" "$1" solve | head -c 5';

@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeEach, describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { range } from "../../generator/random.ts";
-import { uploadEvent } from "../../local/event.ts";
-import { LocalFunction } from "../../local/local-function.ts";
-import { useBucket } from "../support/bucket.ts";
-import { folderWith, hyperloop } from "../support/command.ts";
+import { CLI, folderWith, run } from "../support/command.ts";
+import { useDeployment } from "../support/deployment.ts";
 import {
   GARBLED,
   GARBLED_MESSAGE,
@@ -17,21 +17,11 @@ import {
 } from "../support/inputs.ts";
 import { faults, startProxy } from "../support/proxy.ts";
 
-const { s3, proxy } = await useBucket();
-const lambda = new LocalFunction({ endpoint: s3.plain });
-afterAll(() => lambda[Symbol.asyncDispose]());
+const { s3, proxy, trigger, onUpload, submit } = await useDeployment();
 
 const stopped = await startProxy(s3.plain.url);
 await stopped[Symbol.asyncDispose]();
 
-/** Plays S3's part: reacts to each finished upload. */
-function onUpload(react) {
-  proxy.onAnswered = ({ operation, key }) => /^(PutObject|CompleteMultipartUpload)$/.test(operation) && react(key);
-}
-beforeEach(() => onUpload((key) => lambda.invoke(uploadEvent(s3.bucket, key))));
-
-const submit = (cwd, args, { env, input } = {}) =>
-  hyperloop(["submit", "--bucket", s3.bucket, ...args], { cwd, input, env: { AWS_ENDPOINT_URL: proxy.url, ...env } });
 const read = (...path) => readFileSync(join(...path), "utf8");
 
 describe("submit", () => {
@@ -76,9 +66,69 @@ describe("submit", () => {
   it("uploads a large file in parts, and resumes the download of its output", async () => {
     const { input, output } = largeOutputFile();
     const folder = folderWith({ large: input });
-    proxy.inject("GetObject", faults.closeAfter(1_000_000));
+    proxy.inject("GetObject", faults.closeAfter(1_000_000), { key: /^output/ });
     expect((await submit(folder, ["large", "--out", "out"])).code).toBe(0);
     expect(read(folder, "out", "large") === output).toBe(true);
+  });
+
+  it("takes a pipe of any size as an argument, and sends each part with its Content-MD5", async () => {
+    const { input, output } = largeOutputFile();
+    const cwd = folderWith({ large: input, small: SAMPLE });
+    const script = '"$0" "$1" submit --bucket "$2" --out out small <(cat large)';
+    const { stdout } = await run("bash", ["-c", script, process.execPath, CLI, s3.bucket], {
+      cwd,
+      env: { AWS_ENDPOINT_URL: proxy.url },
+    });
+    expect(read(cwd, stdout.match(/out\/\d+/)[0]) === output).toBe(true);
+    const writes = proxy.requests.filter(({ operation }) => /^(PutObject|UploadPart)$/.test(operation));
+    expect(writes).toHaveLength(4);
+    for (const { headers, body } of writes) {
+      expect(headers["content-md5"]).toBe(createHash("md5").update(body).digest("base64"));
+    }
+  });
+
+  it.runIf(process.platform === "linux")("fails each odd file in a folder alone", async () => {
+    const folder = folderWith({ "in/good": SAMPLE });
+    execFileSync("mkfifo", [join(folder, "in/pipe")]);
+    symlinkSync("nowhere", join(folder, "in/link"));
+    for (const name of ["é", "è"]) writeFileSync(Buffer.from(join(folder, "in", name), "latin1"), SAMPLE);
+    const { code, stdout, stderr } = await submit(folder, ["in", "--out", "out"]);
+    expect([code, stdout]).toEqual([1, "out/good\n"]);
+    expect(stderr.trim().split("\n").sort()).toEqual([
+      "5 files: 1 solved, 4 failed",
+      "in/link: cannot read it: no such file or directory",
+      expect.stringMatching(/^in\/pipe: .* not a regular file/),
+      ...new Array(2).fill(expect.stringMatching(/^in\/\ufffd: .* not UTF-8/)),
+    ]);
+  });
+
+  it("cleans up after Ctrl-C, and says how far it got", async () => {
+    const folder = folderWith({ "in/large": largeOutputFile().input, "in/small": SAMPLE });
+    proxy.inject("UploadPart", () => {});
+    proxy.inject("GetObject", faults.stallAfter(3), { key: /^output/ });
+    const isMidway = () => proxy.operations().includes("UploadPart") && readdirSync(join(folder, "out")).length > 0;
+    const onSpawn = (child) => vi.waitUntil(isMidway, 60_000).then(() => child.kill("SIGINT"));
+    expect(await submit(folder, ["in", "--out", "out"], { onSpawn })).toEqual({
+      code: 130,
+      stdout: "",
+      stderr: "stopped with 1 of 2 files uploaded: 0 solved, 0 failed\nhyperloop submit: interrupted\n",
+    });
+    expect([readdirSync(join(folder, "out")), proxy.operations().at(-1)]).toEqual([[], "AbortMultipartUpload"]);
+  });
+
+  it("ends at Ctrl-C while it waits for a pipe", async () => {
+    const folder = folderWith({ file: SAMPLE });
+    execFileSync("mkfifo", [join(folder, "pipe")]);
+    const onSpawn = (child) => onUpload(() => child.kill("SIGINT"));
+    expect((await submit(folder, ["pipe", "file"], { onSpawn })).stderr).toContain("interrupted");
+  });
+
+  it("looks for the results of a batch far less often than for one file's", async () => {
+    onUpload(() => {});
+    const folder = folderWith(Object.fromEntries(range(1, 100).map((name) => [`in/${name}`, SAMPLE])));
+    expect((await submit(folder, ["in", "--timeout", "3"])).stderr).toContain("100 files: 0 solved, 100 failed");
+    // An upload, a last look of three requests, and what the batch's pace allows before that.
+    expect(proxy.requests.length).toBeLessThanOrEqual(100 * 7);
   });
 
   it("reports an empty file", async () => {
@@ -96,14 +146,14 @@ describe("submit", () => {
     const { code, stdout, stderr } = await submit(folder, [...args, "--timeout", "1"]);
     expect([code, stdout]).toEqual([1, ""]);
     expect(stderr).toMatch(
-      /^in\/again: timed out after 1 s: .*failure queue.*--timeout.*in\/out\/again is not from this run\)\n1 file: /,
+      /^in\/again: timed out after 1 s: .*fresh deploy.*hyperloop retry.*failure queue.*--timeout.*in\/out\/again is not from this run\)\n1 file: /,
     );
   });
 
   it("says so when another upload takes its place", async () => {
     onUpload(async (key) => {
       await s3.put(key, "1\n2 1\n1 2 7\n");
-      await lambda.invoke(uploadEvent(s3.bucket, key));
+      await trigger(key);
     });
     expect(await submit(folderWith({ shared: SAMPLE }), ["shared"])).toMatchObject({
       code: 1,
@@ -113,9 +163,7 @@ describe("submit", () => {
   });
 
   it("can be told the prefixes", async () => {
-    const environment = { INPUT_PREFIX: "a/", OUTPUT_PREFIX: "b/", ERRORS_PREFIX: "c/" };
-    await using custom = new LocalFunction({ endpoint: s3.plain, environment });
-    onUpload((key) => custom.invoke(uploadEvent(s3.bucket, key)));
+    onUpload((key) => trigger(key, { input: "a/", output: "b/", errors: "c/" }));
     const args = ["good", "bad", "--input-prefix", "a/", "--output-prefix", "b/", "--errors-prefix", "c/"];
     expect(await submit(folderWith({ good: SAMPLE, bad: GARBLED }), args)).toMatchObject({
       stdout: expect.stringContaining(SAMPLE_OUTPUT),
@@ -142,7 +190,8 @@ describe("submit", () => {
     [["a", "--bucket", "misspelt"], {}, 3, 'there is no bucket "misspelt"'],
     [["a"], { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined }, 3, "no AWS credentials"],
     [["a"], { AWS_REGION: undefined }, 3, "no AWS region"],
-    [["a"], { AWS_ENDPOINT_URL: stopped.url }, 3, "cannot reach bucket"],
+    [["a", "--bucket", "s3://name/input/"], {}, 2, "a prefix goes in --input-prefix"],
+    [["a", "--timeout", "1"], { AWS_ENDPOINT_URL: stopped.url }, 3, "cannot reach bucket"],
   ])("refuses %j with %j in one line, before any upload", async (args, env, code, message) => {
     const folder = folderWith({ "a/x": SAMPLE, "b/x": SAMPLE, "c/x/y": SAMPLE, "hidden/.file": "" });
     const result = await submit(folder, args, { env: { HOME: folder, ...env } });

@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { uploadEvent } from "../../local/event.ts";
+import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { useBucket } from "../support/bucket.ts";
 import { GARBLED, generated, largeOutputFile, SAMPLE, SAMPLE_OUTPUT, solve } from "../support/inputs.ts";

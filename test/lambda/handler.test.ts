@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { uploadEvent } from "../../local/event.ts";
+import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { contextWith, useBucket } from "../support/bucket.ts";
 import { GARBLED, GARBLED_MESSAGE, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 import { faults } from "../support/proxy.ts";

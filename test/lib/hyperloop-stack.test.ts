@@ -17,6 +17,16 @@ describe("the stack", () => {
     template.hasOutput("BucketName", { Value: { Ref: idOf("AWS::S3::Bucket") } });
   });
 
+  it("tells the command line its function and its prefixes", () => {
+    const { Outputs } = Template.fromStack(newStack({ outputPrefix: "done/" })).toJSON();
+    expect(Outputs).toMatchObject({
+      FunctionName: { Value: { Ref: expect.stringMatching(/^HyperloopFunction/) } },
+      InputPrefix: { Value: "input/" },
+      OutputPrefix: { Value: "done/" },
+      ErrorsPrefix: { Value: "errors/" },
+    });
+  });
+
   it("has a private, encrypted, TLS-only bucket that outlives it and sheds abandoned uploads", () => {
     template.hasResource("AWS::S3::Bucket", {
       DeletionPolicy: "Retain",

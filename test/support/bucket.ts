@@ -1,9 +1,9 @@
 import { DeleteObjectCommand, HeadObjectCommand } from "@aws-sdk/client-s3";
 import { afterAll, beforeEach } from "vitest";
 import { createClient } from "../../lambda/bucket/client.ts";
+import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../lambda/bucket/layout.ts";
 import { createHandler } from "../../lambda/handler.ts";
-import { uploadEvent } from "../../local/event.ts";
 import { LocalS3, localClientConfig } from "../../local/s3-server.ts";
 import { startProxy } from "./proxy.ts";
 

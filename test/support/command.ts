@@ -10,8 +10,9 @@ import { ROOT } from "./inputs.ts";
 
 export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).bin.hyperloop);
 
-export async function run(program, args, { input = "", env, cwd } = {}) {
+export async function run(program, args, { input = "", env, cwd, onSpawn } = {}) {
   const child = spawn(program, args, { cwd, env: { ...childEnvironment(), ...env } });
+  onSpawn?.(child);
   // A program that refuses its input early closes the pipe.
   child.stdin.on("error", () => {}).end(input);
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import { Random, range } from "../../../generator/random.ts";
 import { createClient } from "../../../lambda/bucket/client.ts";
+import { uploadEvent } from "../../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../../lambda/bucket/layout.ts";
 import { createHandler } from "../../../lambda/handler.ts";
-import { uploadEvent } from "../../../local/event.ts";
 import { localClientConfig } from "../../../local/s3-server.ts";
 import { contextWith, useBucket } from "../../support/bucket.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";

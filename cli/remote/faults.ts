@@ -1,0 +1,58 @@
+// What a failed request means: worth another try, the end of the run, or neither.
+import { isNamed, statusOf } from "../../lambda/bucket/failure.ts";
+import { messageOf } from "../command.ts";
+import { codeOf } from "../io.ts";
+
+const NETWORK_CODES = /^E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|(HOST|NET)(UNREACH|DOWN)|NETRESET|ADDRNOTAVAIL)$/;
+
+export function isPassing(error: unknown): boolean {
+  const status = statusOf(error) ?? 0;
+  return (
+    status >= 500 ||
+    status === 429 ||
+    isNamed(error, "TimeoutError", "RequestTimeout", "Throttling") ||
+    NETWORK_CODES.test(`${codeOf(error)}`) ||
+    /Proxy connection ended/.test(causeOf(error))
+  );
+}
+
+export interface Attempt {
+  /** What was asked of, as in `bucket "name"`. */
+  readonly target: string;
+  readonly permission: string;
+}
+
+/** What to tell the user of a fault that every other request would meet too, or undefined for any other. */
+export function explainFatal(error: unknown, { target, permission }: Attempt): string | undefined {
+  const cause = causeOf(error);
+  const renew = 'renew them, as with "aws sso login", and run the command again';
+  if (isNamed(error, "CredentialsProviderError", "TokenProviderError")) {
+    return `no AWS credentials: run "aws configure" or "aws sso login", or set AWS_PROFILE (${cause})`;
+  }
+  if (isNamed(error, "ExpiredToken", "ExpiredTokenException", "TokenRefreshRequired")) {
+    return `your AWS credentials have expired: ${renew}`;
+  }
+  // The answer to a HEAD has no body to say more.
+  if (isNamed(error, "BadRequest")) return `your AWS credentials have probably expired: ${renew} (${cause})`;
+  if (
+    /^(Invalid(AccessKeyId|ClientTokenId|Token|Signature)|SignatureDoesNotMatch|UnrecognizedClient)/.test(nameOf(error))
+  ) {
+    return `your AWS credentials are not valid: ${renew} (${nameOf(error)})`;
+  }
+  if (statusOf(error) === 403) {
+    return `access to ${target} was refused: your credentials must be current, and allow ${permission} (${cause})`;
+  }
+  if (isNamed(error, "NoSuchBucket")) return `there is no ${target}`;
+  if (isPassing(error) || statusOf(error) === undefined || statusOf(error) === 407) {
+    return `cannot reach ${target}: check the network, any proxy, AWS_CA_BUNDLE, AWS_REGION and AWS_ENDPOINT_URL (${cause})`;
+  }
+  return undefined;
+}
+
+function nameOf(error: unknown): string {
+  return error instanceof Error ? error.name : "";
+}
+
+function causeOf(error: unknown): string {
+  return (messageOf(error) || `${codeOf(error)}`).split("\n")[0];
+}

@@ -1,0 +1,118 @@
+import { describe, expect, it } from "vitest";
+import { proxyFor } from "../../../cli/remote/proxy.ts";
+import { folderWith } from "../../support/command.ts";
+import { useDeployment } from "../../support/deployment.ts";
+import { SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+import { cloudFormation, webProxy } from "../../support/services.ts";
+
+const { s3, proxy, trigger, onUpload, command, submit } = await useDeployment();
+
+const SOLVED = { code: 0, stdout: SAMPLE_OUTPUT, stderr: "1 file: 1 solved, 0 failed\n" };
+const submitSample = (args, env) => command(["submit", "-", ...args], { input: SAMPLE, env });
+
+describe("the stack", () => {
+  const prefixes = { input: "a/", output: "b/", errors: "c/" };
+  const STACKS = {
+    HyperloopStack: { BucketName: s3.bucket },
+    Custom: { BucketName: s3.bucket, InputPrefix: "a/", OutputPrefix: "b/", ErrorsPrefix: "c/" },
+    Unfinished: {},
+  };
+
+  it("is HyperloopStack by default, and may have no output but its bucket", async () => {
+    const { env, calls } = await cloudFormation(STACKS);
+    expect(await submitSample([], env)).toEqual(SOLVED);
+    expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
+  });
+
+  it("gives the prefixes, unless a flag does", async () => {
+    const { env } = await cloudFormation(STACKS);
+    onUpload((key) => trigger(key, { ...prefixes, output: "flag/" }));
+    expect(await submitSample(["--stack", "Custom", "--output-prefix", "flag/"], env)).toEqual(SOLVED);
+  });
+
+  it("is not looked up if there is a bucket, which may be a URL", async () => {
+    const { env, calls } = await cloudFormation(STACKS);
+    expect(await submitSample(["--stack", "Custom", "--bucket", `s3://${s3.bucket}/`], env)).toEqual(SOLVED);
+    expect(calls).toEqual([]);
+  });
+
+  it.each([
+    ["Absent", undefined, 'there is no stack "Absent" in us-east-1: run "npx cdk deploy"'],
+    ["Unfinished", undefined, "has no BucketName output"],
+    ["Custom", "AccessDenied", "allow cloudformation:DescribeStacks"],
+    ["Custom", "ExpiredToken", "credentials have expired"],
+  ])("%s with the denial %s is explained", async (stack, denial, message) => {
+    const { env } = await cloudFormation(STACKS, denial);
+    expect(await submitSample(["--stack", stack], env)).toEqual({
+      code: 3,
+      stdout: "",
+      stderr: expect.stringContaining(message),
+    });
+  });
+});
+
+describe("the AWS CLI's settings", () => {
+  const withSettings = (env) => submit(undefined, ["-"], { input: SAMPLE, env });
+  const trusting = () => ({ AWS_CA_BUNDLE: `${folderWith({ "ca.pem": s3.secure.certificate })}/ca.pem` });
+  const status = (env) => command(["status", "--bucket", s3.bucket], { env });
+
+  it("give the region as AWS_DEFAULT_REGION, and an endpoint by name", async () => {
+    const AWS_ENDPOINT_URL = proxy.url.replace("127.0.0.1", "localhost");
+    expect(await withSettings({ AWS_REGION: undefined, AWS_DEFAULT_REGION: "eu-north-1", AWS_ENDPOINT_URL })).toEqual(
+      SOLVED,
+    );
+    expect(proxy.requests[0].headers).toMatchObject({
+      host: new URL(AWS_ENDPOINT_URL).host,
+      authorization: expect.stringContaining("/eu-north-1/"),
+    });
+  });
+
+  it("send requests through HTTP_PROXY, except to NO_PROXY", async () => {
+    const web = await webProxy(proxy.url);
+    expect(await withSettings({ HTTP_PROXY: web.url, NO_PROXY: "example.invalid,127.0.0.1" })).toEqual(SOLVED);
+    expect(web.seen).toEqual([]);
+    proxy.reset();
+    expect(await withSettings({ HTTP_PROXY: web.url })).toEqual(SOLVED);
+    expect(web.seen).toHaveLength(proxy.requests.length);
+  });
+
+  it("trust AWS_CA_BUNDLE, directly and through HTTPS_PROXY, and nothing else", async () => {
+    const web = await webProxy(s3.secure.url);
+    for (const route of [{}, { HTTPS_PROXY: web.url }]) {
+      const env = { AWS_ENDPOINT_URL: s3.secure.url, ...route };
+      expect((await status({ ...env, ...trusting() })).code).toBe(0);
+      expect(await status(env)).toMatchObject({ code: 3, stderr: expect.stringMatching(/AWS_CA_BUNDLE.*self-signed/) });
+    }
+    expect(new Set(web.seen)).toEqual(new Set([new URL(s3.secure.url).host]));
+  });
+
+  it("still have the server's name checked through a proxy", async () => {
+    const web = await webProxy(s3.secure.url);
+    const env = {
+      ...trusting(),
+      HTTPS_PROXY: web.url,
+      AWS_ENDPOINT_URL: s3.secure.url.replace("127.0.0.1", "localhost"),
+    };
+    expect(await status(env)).toMatchObject({ code: 3, stderr: expect.stringContaining("does not match") });
+  });
+
+  it.each([
+    [{ HTTPS_PROXY: "relay:3128" }, "http://relay:3128"],
+    [{ https_proxy: "https://lower", HTTPS_PROXY: "http://upper" }, "https://lower"],
+    [{ HTTP_PROXY: "http://relay", ALL_PROXY: "socks5://relay" }, undefined],
+    [{ HTTPS_PROXY: "http://relay", NO_PROXY: "a, Example.invalid" }, undefined],
+    [{ HTTPS_PROXY: "http://relay", NO_PROXY: ".example.invalid:8443" }, undefined],
+    [{ HTTPS_PROXY: "http://relay", NO_PROXY: "*" }, undefined],
+    [{ HTTPS_PROXY: "http://relay", NO_PROXY: "ample.invalid,example.invalid:1," }, "http://relay"],
+  ])("%j choose the proxy %s", (variables, expected) => {
+    expect(proxyFor(new URL("https://s3.example.invalid:8443"), variables)).toBe(expected);
+  });
+});
+
+it("sends a bucket in another region one request that is redirected, and no more", async () => {
+  const redirect = ({ response }) => response.writeHead(301, { "x-amz-bucket-region": "ap-south-1" }).end();
+  proxy.inject("HeadObject", redirect, { key: /^$/ });
+  expect(await submit(undefined, ["-"], { input: SAMPLE })).toEqual(SOLVED);
+  const regions = proxy.requests.map(({ headers }) => headers.authorization.split("/")[2]);
+  expect(regions).toEqual(["us-east-1", ...regions.slice(1).map(() => "ap-south-1")]);
+});

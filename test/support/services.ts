@@ -1,0 +1,96 @@
+// Stand-ins for what the command meets beside S3, as their API references describe them.
+import { createServer, request } from "node:http";
+import { connect, createServer as createTcpServer } from "node:net";
+import { text } from "node:stream/consumers";
+import { onTestFinished } from "vitest";
+import { listen, stop } from "../../local/s3-server.ts";
+
+async function serve(server) {
+  onTestFinished(() => stop(server));
+  return `http://${await listen(server)}`;
+}
+
+/** DescribeStacks, for { stack name: { output name: value } }. With `denial`, it answers that error code. */
+export async function cloudFormation(stacks, denial) {
+  const calls = [];
+  const server = createServer(async (incoming, response) => {
+    const call = Object.fromEntries(new URLSearchParams(await text(incoming)));
+    calls.push(call);
+    const outputs = stacks[call.StackName];
+    if (denial || !outputs) {
+      const error = `<Type>Sender</Type><Code>${denial ?? "ValidationError"}</Code><Message>No.</Message>`;
+      return response.writeHead(denial ? 403 : 400).end(`<ErrorResponse><Error>${error}</Error></ErrorResponse>`);
+    }
+    const members = Object.entries(outputs).map(
+      ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
+    );
+    const result = `<Stacks><member><Outputs>${members.join("")}</Outputs></member></Stacks>`;
+    response.end(
+      `<DescribeStacksResponse><DescribeStacksResult>${result}</DescribeStacksResult></DescribeStacksResponse>`,
+    );
+  });
+  return { calls, env: { AWS_ENDPOINT_URL_CLOUDFORMATION: await serve(server) } };
+}
+
+/** Invoke, for one function. `answers` are [status, error type] for the first calls. */
+export async function lambdaService(name, answers = []) {
+  const events = [];
+  const server = createServer(async (incoming, response) => {
+    const event = JSON.parse(await text(incoming));
+    const isKnown = incoming.url === `/2015-03-31/functions/${name}/invocations`;
+    const [status, type] = answers.shift() ?? (isKnown ? [202] : [404, "ResourceNotFoundException"]);
+    if (type) return response.writeHead(status, { "x-amzn-errortype": type }).end('{"message":"No."}');
+    events.push({ event, type: incoming.headers["x-amz-invocation-type"] });
+    response.writeHead(status).end();
+  });
+  return { events, env: { AWS_ENDPOINT_URL_LAMBDA: await serve(server) } };
+}
+
+function splice(socket, port) {
+  const onward = connect(port, "127.0.0.1");
+  for (const [from, to] of [
+    [socket, onward],
+    [onward, socket],
+  ]) {
+    from
+      .on("error", () => {})
+      .on("close", () => to.destroy())
+      .pipe(to);
+  }
+}
+
+/** A web proxy that forwards to one server, whatever it is asked for. */
+export async function webProxy(target) {
+  const { port } = new URL(target);
+  const seen = [];
+  const server = createServer((incoming, response) => {
+    const { method, headers, url } = incoming;
+    seen.push(url);
+    const options = { host: "127.0.0.1", port, method, headers, path: url.replace(/^http:\/\/[^/]+/, "") };
+    incoming.pipe(request(options, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))));
+  }).on("connect", ({ url }, socket) => {
+    seen.push(url);
+    socket.write("HTTP/1.1 200 OK\r\n\r\n");
+    splice(socket, port);
+  });
+  return { seen, url: await serve(server) };
+}
+
+/** A link to one server that can go down: it drops its connections, and resets new ones. */
+export async function flakyLink(target) {
+  const sockets = new Set();
+  let downUntil = 0;
+  const server = createTcpServer((socket) => {
+    if (Date.now() < downUntil) return socket.resetAndDestroy();
+    sockets.add(socket);
+    splice(socket, new URL(target).port);
+  });
+  onTestFinished(() => server.close());
+  return {
+    url: `http://${await listen(server)}`,
+    goDown(ms) {
+      downUntil = Date.now() + ms;
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}
