@@ -13,7 +13,7 @@ const MB_PER_CORE = 1769;
 export async function measureColdStart(rig: Rig, inputs: string[], warmCpuMs: number): Promise<void> {
   const loads: Invocation[] = [];
   const firstCalls: Invocation[] = [];
-  for (const input of inputs) {
+  for (const input of [...inputs, ...inputs, ...inputs]) {
     await using lambda = rig.newFunction();
     loads.push(await lambda.ready);
     firstCalls.push(await rig.invoke(lambda, input));

@@ -1,19 +1,22 @@
-// `npm run bench [-- [--baseline PROGRAM] FILE...]`. docs/performance.md describes the method.
+// `npm run bench [-- [--only PART] [--baseline PROGRAM] FILE...]`. docs/performance.md describes the method.
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { FAMILIES, type FamilyName } from "../generator/families.ts";
 import { LocalS3 } from "../local/s3-server.ts";
 import { measureColdStart } from "./cold-start.ts";
-import { generated } from "./inputs.ts";
+import { measureFanOut } from "./fan-out.ts";
+import { generated, longestRoutes } from "./inputs.ts";
 import { measureMemory } from "./memory.ts";
 import { Rig } from "./rig.ts";
 import { measureScaling } from "./scaling.ts";
+import { measureSmallCalls } from "./small-calls.ts";
 import { measureSpeed } from "./speed.ts";
 
-const ATTACKS: FamilyName[] = ["knockout", "decoy", "photo-finish"];
+const ATTACKS: FamilyName[] = ["knockout", "decoy", "photo-finish", "braid"];
 
-const { values, positionals } = parseArgs({ options: { baseline: { type: "string" } }, allowPositionals: true });
+const options = { baseline: { type: "string" }, only: { type: "string", multiple: true } } as const;
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? "", path);
 
 await using s3 = await LocalS3.start();
@@ -27,14 +30,21 @@ if (positionals.length > 0) {
   for (const file of files) rig.crossCheck(file);
   await measureSpeed(rig, "Your files", files);
 } else {
-  const names = Object.keys(FAMILIES) as FamilyName[];
-  const inputs = new Map(names.map((name) => [name, generated(rig, name)]));
-  const files = (attacks: boolean): string[] =>
-    [...inputs].filter(([name]) => ATTACKS.includes(name) === attacks).map(([, file]) => file);
+  const paths = new Map<FamilyName, string>();
+  const fileOf = (name: FamilyName): string =>
+    paths.get(name) ?? (paths.set(name, generated(rig, name)).get(name) as string);
+  const standard = (Object.keys(FAMILIES) as FamilyName[]).filter((name) => !ATTACKS.includes(name));
 
-  const total = await measureSpeed(rig, "Standard families", files(false));
-  await measureSpeed(rig, "Families that attack the tie-break", files(true));
-  await measureMemory(rig, inputs);
-  await measureScaling(rig);
-  await measureColdStart(rig, files(false), total.lambda / files(false).length);
+  const parts: Record<string, () => unknown> = {
+    speed: async () => {
+      const total = await measureSpeed(rig, "Standard families", standard.map(fileOf));
+      await measureSpeed(rig, "Families that attack the tie-break", ATTACKS.map(fileOf));
+      await measureColdStart(rig, standard.map(fileOf), total.lambda / standard.length);
+      measureSmallCalls(rig);
+    },
+    memory: () => measureMemory(rig, fileOf("ladder")),
+    scaling: () => measureScaling(rig),
+    "fan-out": () => measureFanOut(rig, [fileOf("random"), fileOf("ladder"), longestRoutes(rig)]),
+  };
+  for (const part of values.only ?? Object.keys(parts)) await parts[part]();
 }

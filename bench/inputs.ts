@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { type FamilyName, generate, type Recipe } from "../generator/families.ts";
+import { range } from "../generator/random.ts";
 import { MAX_LENGTH, STATEMENT } from "../lambda/core/model/limits.ts";
 import type { Rig } from "./rig.ts";
 
@@ -24,13 +24,6 @@ export function repeated(rig: Rig, input: string, times: number): string {
   return path;
 }
 
-export function gzipped(rig: Rig, input: string): string {
-  const path = join(rig.folder, `${basename(input)}.gz`);
-  writeFileSync(path, gzipSync(readFileSync(input)));
-  rig.expect(path, rig.answerOf(input));
-  return path;
-}
-
 /** A ladder whose cities and lines come in route order. It takes the usual work, with next to no cache misses. */
 export function inRouteOrder(rig: Rig, scale: number): string {
   const cities = scale * STATEMENT.cities;
@@ -43,6 +36,18 @@ export function inRouteOrder(rig: Rig, scale: number): string {
     else for (const lane of [0, 1, 2]) lines.push(`${city} ${nextLayer + ((city + lane) % width)} 1`);
   }
   const path = join(rig.folder, `in-route-order-${scale}`);
+  writeFileSync(path, `1\n${cities} ${lines.length}\n${lines.join("\n")}\n`);
+  rig.crossCheck(path);
+  return path;
+}
+
+/** The hardest file to join: the routes of a slice of 64 MiB are just too few for S3 to copy any of them. */
+export function longestRoutes(rig: Rig): string {
+  const cities = MAX_LENGTH;
+  const chain = range(1, cities - 1).map((city) => `${city} ${city + 1} 1`);
+  const filler = range(1, 195_000).map((line) => `${1 + (line % 9_999)} ${cities - (line % 777)} ${MAX_LENGTH}`);
+  const lines = [`1 ${cities} ${MAX_LENGTH}`, ...chain, ...filler];
+  const path = join(rig.folder, "long routes");
   writeFileSync(path, `1\n${cities} ${lines.length}\n${lines.join("\n")}\n`);
   rig.crossCheck(path);
   return path;

@@ -1,43 +1,57 @@
-import { statSync } from "node:fs";
-import { MAX_FILE_BYTES, STATEMENT } from "../lambda/core/model/limits.ts";
-import { generated, gzipped, repeated } from "./inputs.ts";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { range } from "../generator/random.ts";
+import { repeated } from "./inputs.ts";
+import { densestCase, LongRun } from "./long-run.ts";
 import type { Rig } from "./rig.ts";
-import { printTable, sum } from "./table.ts";
+import { printTable } from "./table.ts";
 
-/** Measures peak resident memory. Each scenario has a new function process. */
-export async function measureMemory(rig: Rig, inputs: Map<string, string>): Promise<void> {
-  const all = [...inputs.values()];
-  const [random, ladder] = [inputs.get("random") as string, inputs.get("ladder") as string];
-  const twice = { cases: 1, cities: 2 * STATEMENT.cities, connections: 2 * STATEMENT.connections };
-  const tenLadders = repeated(rig, ladder, 10);
-  const tiny = generated(rig, "random", { cities: 3, cases: STATEMENT.cases });
-  const scenarios: [string, string[]][] = [
-    ["20 warm calls in a row, over all families", Array.from({ length: 20 }, (_, call) => all[call % all.length])],
-    ["ten times the ladder file", [tenLadders]],
-    ["a file of just under 1 GiB", [repeated(rig, random, Math.floor(MAX_FILE_BYTES / statSync(random).size))]],
-    ["gzip of ten times the ladder file", [gzipped(rig, tenLadders)]],
-    ["three million cases of three cities", [repeated(rig, tiny, 5_000)]],
-    ["a full-size file, then a case twice the statement's size", [random, generated(rig, "tight", twice)]],
-  ];
+const RUNS = 5;
 
-  const rows: string[][] = [];
-  for (const [name, files] of scenarios) {
+/** Measures peak resident memory, as the worst of several runs. */
+export async function measureMemory(rig: Rig, ladder: string): Promise<void> {
+  await measureFunction(rig, ladder);
+
+  const densest = `2\n${densestCase(1).repeat(2)}`;
+  const utf16 = Buffer.from(`\ufeff${densest}`, "utf16le");
+  const forms = {
+    plain: densest,
+    "with commas": densest.replaceAll(" ", ","),
+    "UTF-16": utf16,
+    gzip: gzipSync(densest),
+    "UTF-16 in gzip": gzipSync(utf16),
+  };
+  const rows = Object.entries(forms).map(([name, bytes]) => {
+    const path = join(rig.folder, name);
+    writeFileSync(path, bytes);
+    rig.expect(path, rig.answerOf(join(rig.folder, "plain")));
+    return [name, Math.max(...range(1, RUNS).map(() => rig.commandPeak(path))).toFixed(1)];
+  });
+  printTable("The command's peak memory on the densest file", ["form", "peak MiB"], rows);
+}
+
+async function measureFunction(rig: Rig, ladder: string): Promise<void> {
+  const longRun = new LongRun(rig.s3);
+  await longRun.upload(readFileSync(repeated(rig, ladder, 10)), readFileSync(ladder));
+  const [large, small]: number[][] = [[], []];
+  const further: [string, number][] = [];
+  for (const run of range(1, RUNS)) {
     await using lambda = rig.newFunction();
-    const calls = [];
-    for (const file of files) calls.push(await rig.invoke(lambda, file));
-    const megabytes = sum(files.map((file) => statSync(file).size)) / 1e6;
-    const cpuSeconds = sum(calls.map(({ cpuMs }) => cpuMs)) / 1000;
-    rows.push([name, megabytes.toFixed(0), cpuSeconds.toFixed(1), calls[calls.length - 1].peakMiB.toFixed(1)]);
+    large.push(await longRun.solveLarge(lambda));
+    small.push(await longRun.solveSmall(lambda, 600));
+    if (run < RUNS) continue;
+    further.push(["one run, on to 5,000 small files", await longRun.solveSmall(lambda, 4_400)]);
+    further.push(["then the large files again", await longRun.solveLarge(lambda)]);
   }
-  printTable("The function's peak memory", ["scenario", "MB read", "CPU seconds", "peak MiB"], rows);
-
-  const densest = generated(rig, "tight", { cases: 2 });
+  const steps: [string, number][] = [
+    ["the largest case, ten ladder files in one, and a gzip file", Math.max(...large)],
+    ["then 600 small files", Math.max(...small)],
+    ...further,
+  ];
   printTable(
-    "The command's peak memory",
-    ["input", "peak MiB"],
-    [
-      ["two cases of the statement's largest size", rig.commandPeak(densest).toFixed(1)],
-      ["the same in gzip", rig.commandPeak(gzipped(rig, densest)).toFixed(1)],
-    ],
+    "The function's peak memory in one process",
+    ["after", "peak MiB"],
+    steps.map(([name, peak]) => [name, peak.toFixed(1)]),
   );
 }

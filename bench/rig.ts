@@ -16,7 +16,7 @@ export class Rig implements AsyncDisposable {
   readonly folder = mkdtempSync(join(tmpdir(), "hyperloop-bench-"));
   /** The C++ program, unless there is no compiler. */
   readonly baseline?: string;
-  private readonly s3: LocalS3;
+  readonly s3: LocalS3;
   private readonly core: LocalFunction;
   private readonly output = join(this.folder, "output.txt");
   private readonly answers = new Map<string, Buffer>();
@@ -38,10 +38,14 @@ export class Rig implements AsyncDisposable {
   crossCheck(input: string): void {
     if (this.baseline) {
       this.timeBaseline(input);
-      succeed(spawnSync(process.execPath, [CLI, "check", input, this.output]));
+      this.check(input, readFileSync(this.output));
     }
     this.timeCommand(input);
-    succeed(spawnSync(process.execPath, [CLI, "check", input, this.output]));
+    this.check(input, readFileSync(this.output));
+  }
+
+  check(input: string, output: Buffer): void {
+    succeed(spawnSync(process.execPath, [CLI, "check", input, "-"], { input: output }));
   }
 
   timeCommand(input: string): number {
@@ -113,7 +117,8 @@ export class Rig implements AsyncDisposable {
     return elapsed;
   }
 
-  private bundle(source: string, target: string): void {
+  /** Returns the bundle's path. */
+  bundle(source: string, target: string): string {
     buildSync({
       entryPoints: [join(import.meta.dirname, source)],
       outfile: join(this.folder, target),
@@ -121,6 +126,7 @@ export class Rig implements AsyncDisposable {
       minifySyntax: true,
       platform: "node",
     });
+    return join(this.folder, target);
   }
 
   private compileBaseline(): string | undefined {
@@ -138,7 +144,7 @@ export class Rig implements AsyncDisposable {
   }
 }
 
-function succeed(run: SpawnSyncReturns<Buffer>): SpawnSyncReturns<Buffer> {
+export function succeed(run: SpawnSyncReturns<Buffer>): SpawnSyncReturns<Buffer> {
   if (run.status !== 0) throw run.error ?? new Error(`a run failed: ${run.stderr}${run.stdout ?? ""}`);
   return run;
 }

@@ -32,6 +32,11 @@ export const FAMILIES = {
     summary: "a knockout where nine lengths in ten are only on losing routes",
   },
   "photo-finish": { ...LARGE, shape: photoFinish, summary: "routes that differ only in their shortest legs" },
+  braid: {
+    ...LARGE,
+    shape: (sketch): void => knockout(sketch, 10, 8),
+    summary: "a decoy whose rival routes part far back",
+  },
 } satisfies Record<string, Family>;
 
 export type FamilyName = keyof typeof FAMILIES;

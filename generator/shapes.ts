@@ -77,12 +77,13 @@ export function ladder(sketch: Sketch): void {
 
 /**
  * Lanes that tie, with detours that split a step in two and lose: every length has real losers. With a
- * `spacing` between the steps' lengths, the detours fill the gaps with lengths that no best route has.
+ * `spacing` between the steps' lengths, the detours fill the gaps with lengths that no best route has. In
+ * wide lanes, rival routes part too far back to be compared directly.
  */
-export function knockout(sketch: Sketch, spacing: number): void {
+export function knockout(sketch: Sketch, spacing: number, width = 2): void {
   const { random } = sketch;
   const detours = sketch.take(Math.floor((sketch.spareCities * spacing) / 50));
-  const lanes = rivalLanes(sketch, spacing, [[]]);
+  const lanes = rivalLanes(sketch, spacing, [[]], width);
   for (const city of detours) {
     const { steps, layers } = random.pick(lanes);
     const step = random.between(0, steps.length - 1);
@@ -115,14 +116,14 @@ function lane(sketch: Sketch, steps: readonly number[], width: number): Lane {
 }
 
 /** Narrow lanes that each take the multiples of `spacing`, and one set of extras, in an order of their own. */
-function rivalLanes(sketch: Sketch, spacing: number, extras: readonly number[][]): Lane[] {
+function rivalLanes(sketch: Sketch, spacing: number, extras: readonly number[][], width = 2): Lane[] {
   const count = Math.min(MOST_LENGTHS / Math.sqrt(spacing), Math.sqrt(2 * sketch.spareCities));
   const lengths = range(1, Math.floor(count)).map((multiple) => multiple * spacing);
   const lanes: Lane[] = [];
   do {
     const steps = sketch.random.shuffled([...lengths, ...sketch.random.pick(extras)]).slice(0, sketch.spareCities + 1);
-    lanes.push(lane(sketch, steps, sketch.spareCities >= 2 * (steps.length - 1) ? 2 : 1));
-  } while (sketch.spareCities >= 2 * (lengths.length + 4));
+    lanes.push(lane(sketch, steps, sketch.spareCities >= width * (steps.length - 1) ? width : 1));
+  } while (sketch.spareCities >= width * (lengths.length + 4));
   return lanes;
 }
 

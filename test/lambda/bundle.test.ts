@@ -1,7 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
+import { LongRun } from "../../bench/long-run.ts";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
+import { DEFAULT_PREFIXES } from "../../lambda/bucket/layout.ts";
+import { functionEnvironment } from "../../lambda/bucket/settings.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { useBucket } from "../support/bucket.ts";
 import { GARBLED, generated, largeOutputFile, SAMPLE, SAMPLE_OUTPUT, solve } from "../support/inputs.ts";
@@ -64,6 +67,22 @@ describe("the synthesized asset, far from node_modules", () => {
     for (let call = 0; call < 3; call++)
       expect((await submit(lambda, "input/full", input)).peakMiB).toBeLessThanOrEqual(96);
     expect((await resultsOf("full")).output === (await solve(input))).toBe(true);
+  });
+
+  it("stays within 100 MiB through its largest case, a large output, gzip and many small files", async () => {
+    const longRun = new LongRun(s3);
+    const { input, output } = largeOutputFile();
+    await longRun.upload(input, input.slice(0, 2_000_000));
+    const environment = solverFunctionOf(newStack()).Environment.Variables;
+    await using lambda = new LocalFunction({ code, endpoint: s3.secure, environment });
+    await longRun.solveLarge(lambda);
+    expect(await longRun.solveSmall(lambda, 150)).toBeLessThanOrEqual(100);
+    expect((await resultsOf("long-run/0")).output).toMatch(/^\d+\n1 .* 200000\n$/);
+    expect((await resultsOf("long-run/1")).output === output).toBe(true);
+  });
+
+  it("is given the same environment locally as by the stack", () => {
+    expect(solverFunctionOf(newStack()).Environment.Variables).toEqual(functionEnvironment(DEFAULT_PREFIXES));
   });
 
   it("fits in 128 MB on a large output even without Lambda's flags", async () => {

@@ -15,7 +15,7 @@ export const MAX_TITLE_LINES = 10;
 
 const SPACES =
   "\t\v\f\x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000";
-const ZERO_WIDTH = "\u180e\u200b\u200c\u200d\u200e\u200f\u2060\ufeff";
+const ZERO_WIDTH = "\x1a\u180e\u200b\u200c\u200d\u200e\u200f\u2060\ufeff";
 
 /** What may surround a number, by its bytes in UTF-8, and whether it takes up space. */
 const PADDING = new Map(
@@ -141,29 +141,33 @@ export class Line {
   /** Returns whether any of the padding takes up space. */
   private skipPadding(): boolean {
     const { bytes } = this;
-    let { at } = this;
     let spaced = false;
-    for (; ; at++) {
+    for (;;) {
+      const at = afterSpaces(bytes, this.at);
+      spaced ||= at > this.at;
+      this.at = at;
       const byte = bytes[at];
-      if (byte === SPACE) spaced = true;
-      else if (isDigit(byte) || endsLine(byte)) break;
-      else if (byte === CTRL_Z) this.afterCtrlZ = true;
-      else {
-        const width = byte === 0xc2 ? 2 : byte >= 0xe0 ? 3 : 1;
-        const takesSpace = PADDING.get(packed(bytes, at, width));
-        if (takesSpace === undefined) break;
-        spaced ||= takesSpace;
-        at += width - 1;
-      }
+      if (isDigit(byte) || endsLine(byte)) return spaced;
+
+      const width = byte === 0xc2 ? 2 : byte >= 0xe0 ? 3 : 1;
+      const takesSpace = PADDING.get(packed(bytes, at, width));
+      if (takesSpace === undefined) return spaced;
+      spaced ||= takesSpace;
+      this.afterCtrlZ ||= byte === CTRL_Z;
+      this.at += width;
     }
-    this.at = at;
-    return spaced;
   }
 
   private skipText(): void {
     this.flaw = "text";
     while (!endsLine(this.bytes[this.at])) this.at++;
   }
+}
+
+function afterSpaces(bytes: Uint8Array, start: number): number {
+  let at = start;
+  while (bytes[at] === SPACE) at++;
+  return at;
 }
 
 /** Up to three bytes as one number. */

@@ -3,7 +3,16 @@ import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { describe, expect, it } from "vitest";
 import * as library from "../../../lambda/core/index.ts";
-import { GARBLED, SAMPLE, SAMPLE_OUTPUT, SAMPLE_PATH } from "../../support/inputs.ts";
+import {
+  GARBLED,
+  generated,
+  inChunks,
+  refusalOf,
+  SAMPLE,
+  SAMPLE_OUTPUT,
+  SAMPLE_PATH,
+  solve,
+} from "../../support/inputs.ts";
 import { referenceRead } from "../../support/oracle.ts";
 
 const { InputError, solveCase, solveStream } = library;
@@ -22,6 +31,26 @@ describe("the library", () => {
     const pieces = solveStream(GARBLED);
     expect(`${(await pieces.next()).value}`).toMatch(/^3\n1 [23] 4\n$/);
     await expect(pieces.next()).rejects.toBeInstanceOf(InputError);
+  });
+
+  it("gives results that stay the caller's own, from streams that overlap", async () => {
+    const inputs = ["tight", "grid", "ladder"].map((family) => generated(family, { cities: 2_000, cases: 20 }));
+    const alone = [];
+    for (const input of inputs) alone.push(await solve(input));
+    expect(await Promise.all(inputs.map((input) => solve(inChunks(input, 9_999))))).toEqual(alone);
+
+    const [first, second] = referenceRead(SAMPLE);
+    const route = solveCase(second);
+    expect(solveCase(first).distance).toBe(3);
+    expect(route.cities).toEqual([1, 2, 5, 3, 6]);
+  });
+
+  it("is not disturbed by a stream that was refused or left unfinished", async () => {
+    await refusalOf(GARBLED);
+    for await (const _ of solveStream(generated("ladder", { cities: 30_000, cases: 2 }))) break;
+    expect(() => solveCase({ cities: 3, connections: [[1, 2, 1]] })).toThrow("ferry");
+    expect(await solve(SAMPLE)).toBe(SAMPLE_OUTPUT);
+    expect(solveCase(referenceRead(SAMPLE)[1]).distance).toBe(20);
   });
 
   it("solves a case in memory", () => {

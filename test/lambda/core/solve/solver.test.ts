@@ -26,7 +26,7 @@ function smallTieHeavy(count) {
 
 describe("the solver", () => {
   it("solves the sample", async () => {
-    expect(await solve(SAMPLE)).toMatch(/^3\n1 [23] 4\n5\n1 2 5 3 6\n$/);
+    expect(await solve(SAMPLE)).toMatch(/^3\n1 2 4\n5\n1 2 5 3 6\n$/);
   });
 
   it.each([
@@ -52,6 +52,22 @@ describe("the solver", () => {
     const input = generated(family, { cities: 800, cases: 2, seed: 5 });
     expectOptimal(referenceRead(input), await solve(input));
   });
+
+  it.each([2, 6, 900])(
+    "agrees with the oracle where the search from the goal matters, with lengths up to %i",
+    async (longest) => {
+      const random = new Random(longest);
+      const graphs = range(1, 25).map(() => {
+        const cities = random.between(200, 1_200);
+        const any = () => [random.between(1, cities), random.between(1, cities), random.between(1, longest)];
+        return {
+          cities,
+          connections: [[1, cities, random.pick([5 * longest, 50_000])], ...range(1, 2 * cities).map(any)],
+        };
+      });
+      await expectSolved(graphs);
+    },
+  );
 
   it("solves a small case after a large one as it does alone", async () => {
     const large = generated("tight", { cities: 20_000, cases: 1 });
