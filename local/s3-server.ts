@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { createServer as createHttpServer, type Server } from "node:http";
+import { createServer as createHttpServer, type RequestListener, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Server as NetServer } from "node:net";
-import type { Readable } from "node:stream";
+import { Readable } from "node:stream";
 import { CreateBucketCommand, GetObjectCommand, type S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
 import { buildApp } from "fauxqs";
@@ -11,6 +11,7 @@ import { createClient } from "../lambda/bucket/client.ts";
 import { unlessMissing } from "../lambda/bucket/objects.ts";
 
 const LOOPBACK = "127.0.0.1";
+const LARGEST_WRITE = 2 ** 24;
 
 export interface Endpoint {
   readonly url: string;
@@ -31,7 +32,8 @@ export class LocalS3 implements AsyncDisposable {
     this.servers = servers;
     this.plain = plain;
     this.secure = secure;
-    this.client = createClient(localClientConfig(plain.url));
+    // With no time limit, since putting a huge object together stalls the server that shares this process.
+    this.client = createClient({ ...localClientConfig(plain.url), requestHandler: {} });
   }
 
   static async start(): Promise<LocalS3> {
@@ -43,7 +45,8 @@ export class LocalS3 implements AsyncDisposable {
       algorithm: "sha256",
       extensions: [{ name: "subjectAltName", altNames: [{ type: 7, ip: LOOPBACK }] }],
     });
-    const [http, https] = [createHttpServer(app.routing), createHttpsServer({ key, cert }, app.routing)];
+    const listener: RequestListener = (request, response) => app.routing(request, streamingLargeBodies(response));
+    const [http, https] = [createHttpServer(listener), createHttpsServer({ key, cert }, listener)];
     const s3 = new LocalS3(
       [http, https],
       { url: `http://${await listen(http)}` },
@@ -69,6 +72,21 @@ export class LocalS3 implements AsyncDisposable {
     this.client.destroy();
     await Promise.all(this.servers.map(stop));
   }
+}
+
+/** fauxqs sends an object in one write. Node would encrypt all of it before it sent a byte, and fail at 2 GiB. */
+function streamingLargeBodies(response: ServerResponse): ServerResponse {
+  const { end } = response;
+  response.end = (...args: unknown[]): ServerResponse => {
+    const [body] = args;
+    if (!(body instanceof Buffer) || body.length <= LARGEST_WRITE) return Reflect.apply(end, response, args);
+    return Readable.from(piecesOf(body), { objectMode: false }).pipe(response);
+  };
+  return response;
+}
+
+function* piecesOf(body: Buffer): Generator<Buffer> {
+  for (let start = 0; start < body.length; start += 2 ** 20) yield body.subarray(start, start + 2 ** 20);
 }
 
 export function localClientConfig(endpoint: string): S3ClientConfig {
