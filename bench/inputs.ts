@@ -41,7 +41,7 @@ export function inRouteOrder(rig: Rig, scale: number): string {
   return path;
 }
 
-/** The hardest file to join: the routes of a slice of 64 MiB are just too few for S3 to copy any of them. */
+/** Quick to solve and slow to join: the routes of a slice of 64 MiB are just too few for S3 to copy them. */
 export function longestRoutes(rig: Rig): string {
   const cities = MAX_LENGTH;
   const chain = range(1, cities - 1).map((city) => `${city} ${city + 1} 1`);

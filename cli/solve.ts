@@ -1,3 +1,4 @@
+import { tuneCompiler } from "../lambda/core/compiler.ts";
 import { FileSolver } from "../lambda/core/file-solver.ts";
 import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
 import { Sweeper } from "../lambda/core/sweeper.ts";
@@ -17,10 +18,16 @@ Example:
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { json: { type: "boolean" } }, { most: 1 });
-  const sweeper = new Sweeper();
+  let sweeper: Sweeper | undefined;
   const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
-    onChunk: (chunk, isInflated) => isInflated && sweeper.pass(chunk.length),
+    onChunk: (chunk, isInflated) => {
+      // Only zlib allocates, and what it and the streams take must be saved elsewhere.
+      if (!isInflated) return;
+      if (!sweeper) tuneCompiler();
+      sweeper ??= new Sweeper();
+      sweeper.pass(chunk.length);
+    },
   });
   for await (const piece of pieces) write(piece);
   return EXIT.ok;

@@ -5,7 +5,7 @@ import type { Context } from "aws-lambda";
 import { createClient } from "./bucket/client.ts";
 import { DEFAULT_PREFIXES, keysFor } from "./bucket/layout.ts";
 import { objectsOf } from "./bucket/objects.ts";
-import { tuneCompiler } from "./compiler.ts";
+import { tuneCompiler } from "./core/compiler.ts";
 import { Invocation } from "./invocation.ts";
 import { runJob } from "./job.ts";
 

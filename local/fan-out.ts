@@ -11,9 +11,10 @@ const CODE = join(BUNDLE, "..", "fan-out");
 export interface FanOutOptions {
   readonly endpoint: Endpoint;
   readonly sliceBytes?: number;
-  /** Gives each step a new process and the machine to itself, as on Lambda when all slices start at once. */
+  /** How many steps run at once. By default as many as there are cores, up to four. */
+  readonly concurrency?: number;
+  /** Gives each step a new process, as on Lambda when no function is warm. */
   readonly isCold?: boolean;
-  readonly environment?: Record<string, string>;
 }
 
 export interface StepCall extends Invocation {
@@ -27,22 +28,21 @@ export interface FanOutRun {
   readonly calls: StepCall[];
   /** What reached the failure queue, or failed the first function. */
   readonly error?: string;
-  readonly logs: string;
 }
 
 /** Handles one event as a stack with fan-out would: its definition, with the shipped bundle in child processes. */
 export async function runFannedOut(event: unknown, options: FanOutOptions): Promise<FanOutRun> {
-  const { endpoint, sliceBytes, isCold } = options;
+  const { endpoint, sliceBytes, isCold, concurrency = Math.min(4, availableParallelism()) } = options;
   const { definition, environment } = synthesize({ sliceBytes });
   const calls: StepCall[] = [];
   const started: LocalFunction[] = [];
   const idle: LocalFunction[] = [];
-  const limit = pLimit(isCold ? 1 : Math.min(4, availableParallelism()));
+  const limit = pLimit(concurrency);
 
   const call = (step: string, payload: unknown, own: FunctionOptions): Promise<unknown> =>
     limit(async () => {
       const warm = idle.pop();
-      const variables = { ...own.environment, ...(await machine.environment), ...options.environment };
+      const variables = { ...own.environment, ...(await machine.environment) };
       const lambda = warm ?? new LocalFunction({ ...own, code: CODE, endpoint, environment: variables });
       if (!warm) started.push(lambda);
       const invocation = await lambda.invoke(payload);
@@ -62,5 +62,5 @@ export async function runFannedOut(event: unknown, options: FanOutOptions): Prom
     String,
   );
   await Promise.all(started.map((lambda) => lambda[Symbol.asyncDispose]()));
-  return { calls, error, logs: started.map(({ logs }) => logs).join("") };
+  return { calls, error };
 }

@@ -1,6 +1,6 @@
 import { InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
-import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
+import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size, STATEMENT } from "../model/limits.ts";
 import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -115,6 +115,7 @@ export class Parser implements CaseReader {
         if (!this.inspector && !this.isOneLine) reader.readPlainConnections(sink.island, this.connections);
         if (sink.island.connections === this.connections) break;
       }
+      if (this.resumption) this.skipPlainLines();
       if (this.isOneLine) this.takeFromOneLine();
       else if (reader.exhausted || this.done) return false;
       else this.readLine();
@@ -149,6 +150,12 @@ export class Parser implements CaseReader {
       const startsWithHeader = expected === RECORDS.count && line.count === RECORDS.header.numbers;
       throw this.fault(startsWithHeader ? "MISSING_CASE_COUNT" : "WRONG_NUMBER_COUNT", expected.description);
     }
+  }
+
+  /** The hot loop is the fastest way past them, into an island that is never solved. */
+  private skipPlainLines(): void {
+    this.sink.begin(STATEMENT);
+    this.reader.readPlainConnections(this.sink.island, STATEMENT.connections);
   }
 
   private belongsToAnotherSlice(): boolean {

@@ -30,6 +30,7 @@ export class NearTies {
   run(): void {
     const { graph } = this;
     const stop = this.dropLosers();
+    if (this.kept === stop) return;
     for (const array of [graph.tail, graph.head, graph.length]) array.copyWithin(this.kept, stop, graph.end);
     graph.end -= stop - this.kept;
   }

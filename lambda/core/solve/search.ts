@@ -45,9 +45,11 @@ export class Search {
     const { ranking, outskirts, distance } = this;
     this.bound = bound;
     outskirts.clear(goal, bound);
-    this.startAt(goal, goal);
-    const radius = this.spreadTowards(1, Math.ceil(goal / OUTSKIRTS_SHARE));
-    outskirts.learn(ranking, this.settled, radius);
+    if (goal >= OUTSKIRTS_SHARE) {
+      this.startAt(goal, goal);
+      const radius = this.spreadTowards(1, Math.floor(goal / OUTSKIRTS_SHARE));
+      outskirts.learn(ranking, this.settled, radius);
+    }
 
     this.startAt(1, goal);
     this.spreadTowards(goal, goal);
