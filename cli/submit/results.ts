@@ -35,7 +35,7 @@ export class Results {
     const deadline = Date.now() + session.patienceMs;
     this.waiting++;
     try {
-      for (let looks = 1, pauseMs = 200; ; looks++, pauseMs = Math.min(5_000, 1.5 * pauseMs)) {
+      for (let looks = 1, pauseMs = 150; ; looks++, pauseMs = Math.min(5_000, 1.5 * pauseMs)) {
         await sleep(Math.max(0, Math.min(pauseMs, deadline - Date.now())), undefined, { signal: session.stopped });
         const endTurn = await this.takeTurn();
         const isLastLook = Date.now() >= deadline;

@@ -4,7 +4,7 @@ import { explainFailures } from "./failure.ts";
 /** A function never waits for ever. The SDK may start the socket's timer 3 s late, so a stall is noticed within 11 s. */
 export const PATIENCE = { maxAttempts: 4, requestHandler: { connectionTimeout: 5_000, socketTimeout: 8_000 } };
 
-/** The region, credentials and endpoint come from the SDK's usual places. */
+/** A client whose errors explain themselves. The region, credentials and endpoint come from the SDK's usual places. */
 export function createClient(config: S3ClientConfig = {}): S3Client {
   const client = new S3Client({
     ...PATIENCE,

@@ -15,6 +15,7 @@ export const MAX_TITLE_LINES = 10;
 
 const SPACES =
   "\t\v\f\x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000";
+/** Ctrl-Z, and the characters of no width. */
 const ZERO_WIDTH = "\x1a\u180e\u200b\u200c\u200d\u200e\u200f\u2060\ufeff";
 
 /** What may surround a number, by its bytes in UTF-8, and whether it takes up space. */

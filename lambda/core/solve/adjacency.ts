@@ -12,10 +12,13 @@ const ARC_BYTES = 6;
 export class Adjacency {
   readonly firstArc: Int32Array;
   readonly arcs: DataView;
+  /** Written only so that the compiler keeps the reads of `prefetch`. */
+  prefetched = 0;
 
   constructor(room: Size, region: Region) {
     this.firstArc = region.take(Int32Array, room.cities + 2);
-    const { buffer, byteOffset, length } = region.take(Uint8Array, 2 * room.connections * ARC_BYTES);
+    // One spare arc, which `prefetch` reads for a last city that has none.
+    const { buffer, byteOffset, length } = region.take(Uint8Array, (2 * room.connections + 1) * ARC_BYTES);
     this.arcs = new DataView(buffer, byteOffset, length);
   }
 
@@ -24,6 +27,12 @@ export class Adjacency {
     island.connections = this.countArcs(island);
     this.sumCounts(island.cities);
     this.placeArcs(island);
+  }
+
+  /** Reads the first arc of each listed city, so that their cache misses overlap in place of coming one by one. */
+  prefetch(cities: Int32Array, start: number, end: number): void {
+    const { firstArc, arcs } = this;
+    for (let i = start; i < end; i++) this.prefetched = lengthOf(arcs, firstArc[cities[i]]);
   }
 
   /** Keeps only the connections shorter than the ferry, since no other is on a shorter route. Returns how many. */
@@ -68,6 +77,7 @@ export function neighbourOf(arcs: DataView, arc: number): number {
   return arcs.getInt32(arc * ARC_BYTES, true);
 }
 
+/** Signed, because V8's quicker compiler has no fast way to read an unsigned number here. */
 export function lengthOf(arcs: DataView, arc: number): number {
   return arcs.getInt16(arc * ARC_BYTES + 4, true) & 0xffff;
 }

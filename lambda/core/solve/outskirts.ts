@@ -2,44 +2,52 @@ import type { Size } from "../model/limits.ts";
 import type { Region } from "../model/region.ts";
 import type { Ranking } from "./route-graph.ts";
 
+/** One city in this many may be in the outskirts. */
+export const OUTSKIRTS_SHARE = 64;
+
 /**
- * The few cities nearest to the goal, with their distances to it. Once a search from city 1 has met one of them,
- * it can pass over every city that is too far behind to catch up. 2 bytes a city.
+ * The few cities nearest to the goal, with their distances to it. Once a search from city 1 has reached one of
+ * them, it can pass over every city that is too far behind to catch up. 2 bytes a city.
  */
 export class Outskirts {
+  private readonly members: Int32Array;
+  private count = 0;
   /** By city: the distance to the goal if that is under `radius`, and otherwise `radius`. */
   private readonly toGoal: Uint16Array;
-  private cities = 0;
   private radius = 0;
   /** No route that matters is longer. */
   private longest = 0;
 
   constructor(room: Size, region: Region) {
+    this.members = region.take(Int32Array, Math.floor(room.cities / OUTSKIRTS_SHARE));
     this.toGoal = region.take(Uint16Array, room.cities + 1);
   }
 
   /** Knows of no city, and so passes over none. */
-  clear(cities: number, bound: number): void {
-    this.cities = cities;
-    this.radius = 0;
+  clear(bound: number): void {
+    this.count = this.radius = 0;
     this.longest = bound - 1;
-    this.toGoal.fill(0, 1, cities + 1);
   }
 
-  /** Takes the ranking of a search from the goal that has settled every city nearer than `radius`. */
-  learn({ cityAt, distanceAt }: Ranking, count: number, radius: number): void {
-    const { toGoal } = this;
+  /** Takes the ranking of a search from the goal that has settled `count` cities: all nearer than `radius`. */
+  learn({ cityAt, distanceAt }: Ranking, count: number, radius: number, cities: number): void {
+    const { toGoal, members } = this;
+    this.count = count;
     this.radius = radius;
-    toGoal.fill(radius, 1, this.cities + 1);
-    for (let rank = 0; rank < count; rank++) toGoal[cityAt[rank]] = distanceAt[rank];
+    members.set(cityAt.subarray(0, count));
+    toGoal.fill(radius, 1, cities + 1);
+    for (let rank = 0; rank < count; rank++) toGoal[members[rank]] = distanceAt[rank];
+  }
+
+  /** Notes the shortest route that leads through the outskirts, given the distances from city 1 so far. */
+  meet(distance: Uint16Array): void {
+    const { toGoal, members, count } = this;
+    for (let i = 0; i < count; i++) this.longest = Math.min(this.longest, distance[members[i]] + toGoal[members[i]]);
   }
 
   /** Whether a city at this distance from city 1 may be on a shortest route. */
   admits(city: number, distance: number): boolean {
-    const rest = this.toGoal[city];
-    const atLeast = distance + rest;
-    const isAdmitted = atLeast <= this.longest;
-    this.longest = Math.min(this.longest, rest < this.radius ? atLeast : this.longest);
-    return isAdmitted;
+    const slack = this.longest - distance;
+    return this.radius <= slack || this.toGoal[city] <= slack;
   }
 }

@@ -3,11 +3,8 @@ import type { Region } from "../model/region.ts";
 import { type Adjacency, lengthOf, neighbourOf } from "./adjacency.ts";
 import { CityQueue } from "./city-queue.ts";
 import { NONE } from "./length-set.ts";
-import { Outskirts } from "./outskirts.ts";
+import { OUTSKIRTS_SHARE, Outskirts } from "./outskirts.ts";
 import type { Ranking, RouteGraph } from "./route-graph.ts";
-
-/** One city in this many may be searched from the goal. */
-const OUTSKIRTS_SHARE = 64;
 
 /**
  * Dijkstra's search: a short one from the goal, then one from city 1. It ranks the cities as it settles them,
@@ -44,11 +41,11 @@ export class Search {
   run(goal: number, bound: number): boolean {
     const { ranking, outskirts, distance } = this;
     this.bound = bound;
-    outskirts.clear(goal, bound);
+    outskirts.clear(bound);
     if (goal >= OUTSKIRTS_SHARE) {
       this.startAt(goal, goal);
       const radius = this.spreadTowards(1, Math.floor(goal / OUTSKIRTS_SHARE));
-      outskirts.learn(ranking, this.settled, radius);
+      outskirts.learn(ranking, this.settled, radius, goal);
     }
 
     this.startAt(1, goal);
@@ -89,12 +86,19 @@ export class Search {
 
   /** Settles up to `most` cities that are nearer than city `to`. Returns the distance of the next. */
   private spreadTowards(to: number, most: number): number {
-    const { queue, distance, bound } = this;
+    const { adjacency, queue, outskirts, distance, bound } = this;
     const { cityAt } = this.ranking;
+    let nextMeeting = 1;
     for (let here = queue.nextDistance(); here !== NONE; here = queue.nextDistance()) {
       const end = queue.takeAll(here, cityAt, this.settled);
       if (here === distance[to] || end > most) return here;
+      adjacency.prefetch(cityAt, this.settled, end);
       this.settle(end, here);
+      // Each time the count has doubled, which costs next to nothing and is soon enough.
+      if (end >= nextMeeting) {
+        outskirts.meet(distance);
+        nextMeeting = 2 * end;
+      }
     }
     return bound;
   }
