@@ -8,7 +8,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["test/ceph/**"],
     // Many tests wait on a child process or a socket, so more workers than cores still pay.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: 2 * availableParallelism(),
     // The cache spares each process compiling the CDK and the SDK anew.
     env: { ...loopbackEnvironment(), NODE_COMPILE_CACHE: resolve("node_modules", ".cache", "node") },
     // Node runs the source as it is. Vite's runner turns each import into a getter, which slows the hot loops tenfold.
