@@ -5,7 +5,7 @@ import { objectsOf } from "./bucket/objects.ts";
 import { filesOf } from "./events.ts";
 import { Invocation } from "./invocation.ts";
 import { type HandOver, runJob } from "./job.ts";
-import type { FileFacts, Telemetry } from "./telemetry.ts";
+import { type FileFacts, factsOf, type Telemetry } from "./telemetry.ts";
 
 export type Handler = (event: unknown, context: Context) => Promise<void>;
 
@@ -24,12 +24,7 @@ export function createHandler({ client, prefixes, telemetry, handOver }: Handler
     for (const { bucket, name } of filesOf(event, prefixes.input)) {
       const keys = keysFor(name, prefixes);
       const started = Date.now();
-      const facts = (): FileFacts => ({
-        requestId: context.awsRequestId,
-        bucket,
-        key: keys.input,
-        durationMs: Date.now() - started,
-      });
+      const facts = (): FileFacts => factsOf(context, bucket, keys.input, started);
       try {
         const outcome = await runJob(objectsOf(client, bucket, keys), invocation, handOver);
         if (outcome) telemetry.finished(facts(), outcome);

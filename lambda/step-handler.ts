@@ -7,7 +7,7 @@ import { handOver, type Plan, type Range, type Start, type Task } from "./fan-ou
 import { removeWork, type SliceResult, solveSlice } from "./fan-out/slice.ts";
 import { Invocation } from "./invocation.ts";
 import { runJob } from "./job.ts";
-import type { FileFacts, Telemetry } from "./telemetry.ts";
+import { type FileFacts, factsOf, type Telemetry } from "./telemetry.ts";
 
 /** What each task of the state machine in lib/fan-out.ts sends. */
 export type Step =
@@ -31,12 +31,7 @@ export function createStepHandler({ client, start, telemetryOf }: StepHandlerOpt
     if (event.step === "slice") return await solveSlice(client, event.task, event.range, invocation);
 
     const telemetry = telemetryOf(origin.service);
-    const facts = (): FileFacts => ({
-      requestId: context.awsRequestId,
-      bucket,
-      key: keys.input,
-      durationMs: Date.now() - startedAt,
-    });
+    const facts = (): FileFacts => factsOf(context, bucket, keys.input, startedAt);
     if (event.step === "abandon") {
       telemetry.failed(facts(), event.error);
       await removeWork(client, event);

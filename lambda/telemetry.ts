@@ -1,5 +1,6 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics, MetricUnit } from "@aws-lambda-powertools/metrics";
+import type { Context } from "aws-lambda";
 import type { Outcome } from "./bucket/report.ts";
 
 /** The dimension of this function's metrics. */
@@ -10,6 +11,11 @@ export interface FileFacts {
   readonly bucket: string;
   readonly key: string;
   readonly durationMs: number;
+}
+
+/** The facts of a file whose work began at `startedAt`, and ends now. */
+export function factsOf(context: Context, bucket: string, key: string, startedAt: number): FileFacts {
+  return { requestId: context.awsRequestId, bucket, key, durationMs: Date.now() - startedAt };
 }
 
 /** Hears of each file once. */

@@ -5,7 +5,7 @@ import { PART_BYTES } from "../bucket/part-buffer.ts";
 import { callsForRestart, publish } from "../bucket/publish.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
-import type { Position } from "../core/read/slice-reader.ts";
+import { NOTHING_READ, type Position } from "../core/read/slice-reader.ts";
 import type { Plan } from "./plan.ts";
 import { readSlice, type SliceResult, type Worker, workObject } from "./slice.ts";
 
@@ -55,7 +55,7 @@ async function judge(
  * slice, but the slice that owns the line fails too, so only the earliest fault is real.
  */
 export function firstFault(results: SliceResult[]): { index?: number; position: Position } {
-  let position: Position = { lines: 0, cases: 0, announced: Infinity };
+  let position = NOTHING_READ;
   let lastRead = { index: 0, position };
   for (const [index, result] of results.entries()) {
     if (result.state !== "solved" || position.cases + result.cases > position.announced) return { index, position };

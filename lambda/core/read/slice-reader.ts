@@ -19,7 +19,8 @@ export interface SliceCounts {
   readonly announced?: number;
 }
 
-const UNKNOWN: Position = { lines: 0, cases: 0, announced: Infinity };
+/** Where counting starts, while the case count is not known. */
+export const NOTHING_READ: Position = { lines: 0, cases: 0, announced: Infinity };
 
 /**
  * Reads one slice of a UTF-8 file, from the file's bytes that begin with its range. A header is the only line with
@@ -42,7 +43,7 @@ export class SliceReader implements CaseReader {
 
   into(sink: CaseSink): this {
     this.parser = new Parser(sink);
-    if (!this.slice.isFirst) this.parser.resumeAtHeader(this.slice.position ?? UNKNOWN);
+    if (!this.slice.isFirst) this.parser.resumeAtHeader(this.slice.position ?? NOTHING_READ);
     return this;
   }
 
