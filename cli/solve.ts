@@ -1,7 +1,7 @@
-import { tuneCompiler } from "../lambda/core/compiler.ts";
 import { FileSolver } from "../lambda/core/file-solver.ts";
 import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
-import { Sweeper } from "../lambda/core/sweeper.ts";
+import { tuneCompiler } from "../lambda/v8/compiler.ts";
+import { Sweeper } from "../lambda/v8/sweeper.ts";
 import { EXIT, parse } from "./command.ts";
 import { readChunks, write } from "./io.ts";
 

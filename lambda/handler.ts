@@ -1,8 +1,8 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context } from "aws-lambda";
+import { filesOf } from "./bucket/event.ts";
 import { keysFor, type Prefixes } from "./bucket/layout.ts";
 import { objectsOf } from "./bucket/objects.ts";
-import { filesOf } from "./events.ts";
 import { Invocation } from "./invocation.ts";
 import { type HandOver, runJob } from "./job.ts";
 import { type FileFacts, factsOf, type Telemetry } from "./telemetry.ts";

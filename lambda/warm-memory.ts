@@ -1,6 +1,6 @@
 import { PartBuffer } from "./bucket/part-buffer.ts";
 import { FileSolver } from "./core/file-solver.ts";
-import { Sweeper } from "./core/sweeper.ts";
+import { Sweeper } from "./v8/sweeper.ts";
 
 /** What a warm process hands from one invocation to the next, so that its large buffers never become garbage. */
 export class WarmMemory {

@@ -5,9 +5,9 @@ import type { Context } from "aws-lambda";
 import { createClient } from "./bucket/client.ts";
 import { DEFAULT_PREFIXES, keysFor } from "./bucket/layout.ts";
 import { objectsOf } from "./bucket/objects.ts";
-import { tuneCompiler } from "./core/compiler.ts";
 import { Invocation } from "./invocation.ts";
 import { runJob } from "./job.ts";
+import { tuneCompiler } from "./v8/compiler.ts";
 
 /** Just enough cases and lines for V8 to compile the parser's loop. */
 const INPUT = Buffer.from(`8\n${`99 1003\n1 99 9\n1 2 1\n2 99 1\n${"12 34 5\n".repeat(1_000)}`.repeat(8)}`);

@@ -44,7 +44,7 @@ export interface FanOutProps {
   readonly failureQueue: IQueue;
 }
 
-/** Solves the slices of one upload at once, and joins them. lambda/step-handler.ts has the steps. */
+/** Solves the slices of one upload at once, and joins them. lambda/fan-out/handler.ts has the steps. */
 export class FanOut extends Construct {
   readonly stateMachine: StateMachine;
   /** Apart from the planner, since a function that names a state machine that invokes it is a cycle. */

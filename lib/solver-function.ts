@@ -3,7 +3,8 @@ import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, type FunctionOptions, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
-import { functionEnvironment } from "../lambda/bucket/settings.ts";
+import { prefixEnvironment } from "../lambda/bucket/settings.ts";
+import { HEAP_ENVIRONMENT } from "../lambda/v8/heap.ts";
 import type { Settings } from "./settings.ts";
 
 /** Holds the prebuilt bundles. The path holds both from lib/ and from dist/, where this file is bundled to. */
@@ -21,7 +22,7 @@ export function solverFunction(
     code: Code.fromAsset(join(DIST, slicing ? "fan-out" : "function")),
     memorySize,
     timeout,
-    environment: functionEnvironment(prefixes),
+    environment: { ...prefixEnvironment(prefixes), ...HEAP_ENVIRONMENT },
     // The default role could write to every log group of the account.
     role: new Role(scope, "Role", { assumedBy: new ServicePrincipal("lambda.amazonaws.com") }),
     ...options,

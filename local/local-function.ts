@@ -5,7 +5,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { DEFAULT_PREFIXES } from "../lambda/bucket/layout.ts";
-import { DEFAULT_MEMORY_MB, functionEnvironment } from "../lambda/bucket/settings.ts";
+import { DEFAULT_MEMORY_MB, prefixEnvironment } from "../lambda/bucket/settings.ts";
+import { HEAP_ENVIRONMENT } from "../lambda/v8/heap.ts";
 import { childEnvironment } from "./environment.ts";
 import type { Invocation, Request } from "./runtime.ts";
 import type { Endpoint } from "./s3-server.ts";
@@ -51,7 +52,7 @@ export class LocalFunction implements AsyncDisposable {
     });
     if (endpoint?.certificate) writeFileSync(certificate, endpoint.certificate);
 
-    const variables = { ...functionEnvironment(DEFAULT_PREFIXES), ...environment };
+    const variables = { ...prefixEnvironment(DEFAULT_PREFIXES), ...HEAP_ENVIRONMENT, ...environment };
     this.child = fork(runtime, [handler], {
       cwd: this.folder,
       execArgv: flags ?? lambdaFlags(variables),

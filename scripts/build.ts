@@ -41,7 +41,7 @@ function save(path: string, text: string): void {
 
 await Promise.all([
   bundle({
-    entryPoints: { "function/index": "lambda/index.ts", "fan-out/index": "lambda/index-fan-out.ts" },
+    entryPoints: { "function/index": "lambda/index.ts", "fan-out/index": "lambda/fan-out/index.ts" },
     outdir: "dist",
     target: "node24",
     mainFields: ["module", "main"],

@@ -14,16 +14,8 @@ export const OUTPUTS = {
   errors: "ErrorsPrefix",
 } as const;
 
-export function functionEnvironment({ input, output, errors }: Prefixes): Record<string, string> {
-  return {
-    INPUT_PREFIX: input,
-    OUTPUT_PREFIX: output,
-    ERRORS_PREFIX: errors,
-    // Otherwise each of V8's threads keeps the most memory that it has ever needed.
-    MALLOC_ARENA_MAX: "1",
-    // No input is ever on the heap, so it stays small at any memory size.
-    NODE_OPTIONS: "--max-semi-space-size=1 --max-old-space-size=64",
-  };
+export function prefixEnvironment({ input, output, errors }: Prefixes): Record<string, string> {
+  return { INPUT_PREFIX: input, OUTPUT_PREFIX: output, ERRORS_PREFIX: errors };
 }
 
 export function prefixesFromEnvironment(variables: Record<string, string | undefined>): Prefixes {

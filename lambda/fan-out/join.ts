@@ -6,24 +6,25 @@ import { callsForRestart, publish } from "../bucket/publish.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
 import { NOTHING_READ, type Position } from "../core/read/slice-reader.ts";
+import type { Invocation } from "../invocation.ts";
 import type { Plan } from "./plan.ts";
-import { readSlice, type SliceResult, type Worker, workObject } from "./slice.ts";
+import { readSlice, type SliceResult, workObject } from "./slice.ts";
 
 /** Publishes what a single run would have. Resolves to undefined where the caller must start over. */
 export async function join(
   client: S3Client,
   plan: Plan,
   results: SliceResult[],
-  worker: Worker,
+  invocation: Invocation,
 ): Promise<Outcome | undefined> {
   const { task, ranges } = plan;
   const file = objectsOf(client, task.bucket, task.keys);
   try {
-    const { refusal, ...progress } = await judge(client, plan, results, worker);
-    await using output = worker.newUpload(file.output, task.stamp);
+    const { refusal, ...progress } = await judge(client, plan, results, invocation);
+    await using output = invocation.newUpload(file.output, task.stamp);
     for (const [index, result] of results.entries()) {
       if (refusal || result.state !== "solved" || result.outputBytes === 0) continue;
-      await append(output, workObject(client, task, ranges[index]), result.outputBytes, worker);
+      await append(output, workObject(client, task, ranges[index]), result.outputBytes, invocation);
     }
     const published = await publish(file, { stamp: task.stamp, output, refusal });
     return published && { ...progress, refusal: published.refusal };
@@ -38,14 +39,14 @@ async function judge(
   client: S3Client,
   { task, ranges }: Plan,
   results: SliceResult[],
-  worker: Worker,
+  invocation: Invocation,
 ): Promise<Outcome> {
   const { index, position } = firstFault(results);
   if (index === undefined) return { cases: position.cases, bytes: ranges[ranges.length - 1].end };
 
   const result = results[index];
   const { refusal, cases, bytes } =
-    result.state === "late" ? result : await readSlice(client, task, ranges[index], worker, { position });
+    result.state === "late" ? result : await readSlice(client, task, ranges[index], invocation, { position });
   if (!refusal) throw new Error(`slice ${index} has a fault that a second reading did not find`);
   return { cases: position.cases + cases, bytes: ranges[index].start + bytes, refusal };
 }
@@ -70,13 +71,13 @@ export function firstFault(results: SliceResult[]): { index?: number; position: 
 }
 
 /** S3 copies what is large enough for a part of its own, after the part in hand is filled. The rest passes through. */
-async function append(output: Upload, source: S3Object, size: number, worker: Worker): Promise<void> {
+async function append(output: Upload, source: S3Object, size: number, invocation: Invocation): Promise<void> {
   const copyFrom = size - output.bytesToFillPart >= PART_BYTES ? output.bytesToFillPart : size;
   if (copyFrom > 0) {
     using download = await Download.open(source, { start: 0, end: copyFrom });
     // A join that is repeated may have removed it already.
     if (!download) throw new ObjectChanged();
-    await worker.copy(download, output);
+    await invocation.copy(download, output);
   }
   if (copyFrom === size) return;
   const range = {

@@ -1,11 +1,10 @@
 import { randomUUID } from "node:crypto";
-import type { GetObjectCommandOutput } from "@aws-sdk/client-s3";
 import { Download, ObjectChanged } from "../bucket/download.ts";
 import { type Keys, type Stamp, stampOfInput } from "../bucket/layout.ts";
-import type { FileObjects } from "../bucket/objects.ts";
 import type { FanOutSettings } from "../bucket/settings.ts";
 import { MAX_FILE_BYTES } from "../core/model/limits.ts";
 import { HEAD_BYTES, startOfPlainText } from "../core/read/sniff.ts";
+import type { HandOver } from "../job.ts";
 
 /** As many as an execution's history holds, were each retried to the limit. Slices grow rather than pass it. */
 export const MAX_SLICES = 256;
@@ -44,10 +43,7 @@ export interface Plan {
 export type Start = (plan: Plan) => Promise<void>;
 
 /** Gives a function that starts an execution for an upload if it is worth cutting and can be cut, and says if it did. */
-export function handOver(
-  origin: Origin,
-  start: Start,
-): (file: FileObjects, input: GetObjectCommandOutput) => Promise<boolean> {
+export function handOver(origin: Origin, start: Start): HandOver {
   return async ({ input, output, report }, headers) => {
     const size = headers.ContentLength ?? 0;
     if (size <= origin.sliceBytes || size > MAX_FILE_BYTES) return false;

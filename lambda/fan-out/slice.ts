@@ -1,18 +1,11 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import { Download, ObjectChanged } from "../bucket/download.ts";
-import type { Stamp } from "../bucket/layout.ts";
 import { isUpload, removeIfOurs, type S3Object } from "../bucket/objects.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
 import { type Position, type SliceCounts, SliceReader } from "../core/read/slice-reader.ts";
+import type { Invocation } from "../invocation.ts";
 import type { Plan, Range, Task } from "./plan.ts";
-
-/** The function that a step runs in, with its time and memory. */
-export interface Worker {
-  newUpload(object: S3Object, stamp: Stamp): Upload;
-  solve(download: Download, output?: Upload, slice?: SliceReader): Promise<Outcome>;
-  copy(download: Download, output: Upload): Promise<void>;
-}
 
 export type SliceResult =
   /** Its routes are in its work object, if they take any bytes. */
@@ -23,10 +16,15 @@ export type SliceResult =
   /** The input has been replaced or deleted. */
   | { readonly state: "stale" };
 
-export async function solveSlice(client: S3Client, task: Task, range: Range, worker: Worker): Promise<SliceResult> {
-  await using output = worker.newUpload(workObject(client, task, range), task.stamp);
+export async function solveSlice(
+  client: S3Client,
+  task: Task,
+  range: Range,
+  invocation: Invocation,
+): Promise<SliceResult> {
+  await using output = invocation.newUpload(workObject(client, task, range), task.stamp);
   try {
-    const { counts, ...outcome } = await readSlice(client, task, range, worker, { output });
+    const { counts, ...outcome } = await readSlice(client, task, range, invocation, { output });
     if (!(await isUpload(inputOf(client, task), task.stamp))) return { state: "stale" };
     if (outcome.refusal?.code === "OUT_OF_TIME") return { state: "late", ...outcome };
     if (outcome.refusal) return { state: "faulty" };
@@ -43,13 +41,13 @@ export async function readSlice(
   client: S3Client,
   task: Task,
   { index, start, end }: Range,
-  worker: Worker,
+  invocation: Invocation,
   { output, position }: { output?: Upload; position?: Position },
 ): Promise<Outcome & { counts: SliceCounts }> {
   using download = await Download.open(inputOf(client, task), { etag: task.stamp.etag, start });
   if (!download) throw new ObjectChanged();
   const slice = new SliceReader({ bytes: end - start, isFirst: index === 0, position });
-  return { ...(await worker.solve(download, output, slice)), counts: slice.counts };
+  return { ...(await invocation.solve(download, output, slice)), counts: slice.counts };
 }
 
 export function workObject(client: S3Client, { bucket, origin, id }: Task, { index }: Range): S3Object {

@@ -4,7 +4,8 @@ import { describe, expect, it, vi } from "vitest";
 import { LongRun } from "../../bench/long-run.ts";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../lambda/bucket/layout.ts";
-import { functionEnvironment } from "../../lambda/bucket/settings.ts";
+import { prefixEnvironment } from "../../lambda/bucket/settings.ts";
+import { HEAP_ENVIRONMENT } from "../../lambda/v8/heap.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { useBucket } from "../support/bucket.ts";
 import { GARBLED, generated, largeOutputFile, SAMPLE, SAMPLE_OUTPUT, solve } from "../support/inputs.ts";
@@ -82,7 +83,10 @@ describe("the synthesized asset, far from node_modules", () => {
   });
 
   it("is given the same environment locally as by the stack", () => {
-    expect(solverFunctionOf(newStack()).Environment.Variables).toEqual(functionEnvironment(DEFAULT_PREFIXES));
+    expect(solverFunctionOf(newStack()).Environment.Variables).toEqual({
+      ...prefixEnvironment(DEFAULT_PREFIXES),
+      ...HEAP_ENVIRONMENT,
+    });
   });
 
   it("fits in 128 MB on a large output even without Lambda's flags", async () => {

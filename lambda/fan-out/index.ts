@@ -1,12 +1,12 @@
 // The entry points where fan-out is on: `handler` for the bucket's events, and `step` for the state machine.
 import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
-import { createClient, PATIENCE } from "./bucket/client.ts";
-import { fanOutFromEnvironment, prefixesFromEnvironment } from "./bucket/settings.ts";
-import { handOver, type Plan } from "./fan-out/plan.ts";
-import { createHandler, type Handler } from "./handler.ts";
-import { createStepHandler, type StepHandler } from "./step-handler.ts";
-import { CloudWatchTelemetry, SERVICE } from "./telemetry.ts";
-import { warmedUp } from "./warm-up.ts";
+import { createClient, PATIENCE } from "../bucket/client.ts";
+import { fanOutFromEnvironment, prefixesFromEnvironment } from "../bucket/settings.ts";
+import { createHandler, type Handler } from "../handler.ts";
+import { CloudWatchTelemetry, SERVICE } from "../telemetry.ts";
+import { warmedUp } from "../warm-up.ts";
+import { createStepHandler, type StepHandler } from "./handler.ts";
+import { handOver, type Plan } from "./plan.ts";
 
 const client = createClient();
 const stepFunctions = new SFNClient(PATIENCE);

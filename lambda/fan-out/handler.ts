@@ -1,13 +1,13 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context } from "aws-lambda";
-import { objectsOf } from "./bucket/objects.ts";
-import { MAX_PASSES, restless } from "./bucket/publish.ts";
-import { join } from "./fan-out/join.ts";
-import { handOver, type Plan, type Range, type Start, type Task } from "./fan-out/plan.ts";
-import { removeWork, type SliceResult, solveSlice } from "./fan-out/slice.ts";
-import { Invocation } from "./invocation.ts";
-import { runJob } from "./job.ts";
-import { type FileFacts, factsOf, type Telemetry } from "./telemetry.ts";
+import { objectsOf } from "../bucket/objects.ts";
+import { MAX_PASSES, restless } from "../bucket/publish.ts";
+import { Invocation } from "../invocation.ts";
+import { runJob } from "../job.ts";
+import { type FileFacts, factsOf, type Telemetry } from "../telemetry.ts";
+import { join } from "./join.ts";
+import { handOver, type Plan, type Range, type Start, type Task } from "./plan.ts";
+import { removeWork, type SliceResult, solveSlice } from "./slice.ts";
 
 /** What each task of the state machine in lib/fan-out.ts sends. */
 export type Step =
