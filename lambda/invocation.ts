@@ -7,7 +7,7 @@ import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
 import { Upload } from "./bucket/upload.ts";
 import { InputError } from "./core/model/input-error.ts";
 import { type CaseLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
-import type { SliceReader } from "./core/read/slice-reader.ts";
+import type { Slice } from "./core/read/slice-reader.ts";
 import { Deadline } from "./deadline.ts";
 import { WarmMemory } from "./warm-memory.ts";
 
@@ -38,7 +38,7 @@ export class Invocation implements Disposable {
   }
 
   /** Solves a file, or a slice of one. The routes go to `output` if there is one, and are not committed. */
-  async solve(download: Download, output?: Upload, slice?: SliceReader): Promise<Outcome> {
+  async solve(download: Download, output?: Upload, slice?: Slice): Promise<Outcome> {
     const progress = { cases: 0, bytes: 0 };
     const size = download.headers.ContentLength ?? 0;
     const pieces = this.memory.fileSolver.solve(download.chunks(this.deadline.signal), {

@@ -3,7 +3,7 @@ import { Download, ObjectChanged } from "../bucket/download.ts";
 import { isUpload, removeIfOurs, type S3Object } from "../bucket/objects.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
-import { type Position, type SliceCounts, SliceReader } from "../core/read/slice-reader.ts";
+import { NOTHING_READ, type Position, type Slice, type SliceCounts } from "../core/read/slice-reader.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Plan, Range, Task } from "./plan.ts";
 
@@ -46,8 +46,9 @@ export async function readSlice(
 ): Promise<Outcome & { counts: SliceCounts }> {
   using download = await Download.open(inputOf(client, task), { etag: task.stamp.etag, start });
   if (!download) throw new ObjectChanged();
-  const slice = new SliceReader({ bytes: end - start, isFirst: index === 0, position });
-  return { ...(await invocation.solve(download, output, slice)), counts: slice.counts };
+  let counts: SliceCounts = NOTHING_READ;
+  const slice: Slice = { bytes: end - start, isFirst: index === 0, position, onEnd: (read) => (counts = read) };
+  return { ...(await invocation.solve(download, output, slice)), counts };
 }
 
 export function workObject(client: S3Client, { bucket, origin, id }: Task, { index }: Range): S3Object {

@@ -26,18 +26,17 @@ export interface DecodedText {
 /** Undoes the ways in which a file may have been saved. The chunks of a clean file pass through uncopied. */
 export async function decode(source: ByteSource, options: DecodeOptions): Promise<DecodedText> {
   const { head, chunks } = await peek(source);
-  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options, false)) };
+  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options)) };
   const { gunzip } = await import("./gunzip.ts");
   const fileLimit = options.fileLimit ?? GZIP_LIMIT;
   return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { ...options, size: 0, fileLimit }, true)) };
 }
 
-/** For text that is known to need no decoding. */
-export function plainText(source: ByteSource, options: DecodeOptions): DecodedText {
-  return { compressed: false, chunks: limited(source, options, false) };
-}
-
-async function* limited(chunks: ByteSource, options: DecodeOptions, isInflated: boolean): AsyncGenerator<Uint8Array> {
+export async function* limited(
+  chunks: ByteSource,
+  options: DecodeOptions,
+  isInflated = false,
+): AsyncGenerator<Uint8Array> {
   const { size = 0, fileLimit: { bytes, advice } = PLAIN_LIMIT, onChunk } = options;
   let total = 0;
   for await (const chunk of chunks) {

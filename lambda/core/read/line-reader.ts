@@ -20,10 +20,6 @@ export class LineReader {
     this.position = 0;
   }
 
-  get exhausted(): boolean {
-    return this.position === this.block.length;
-  }
-
   /**
    * The hot loop. Adds connections to the island until it has `wanted`, for as long as each line is three
    * allowed numbers and two single spaces. Any other line is left for `readLine`.
@@ -58,11 +54,13 @@ export class LineReader {
     }
   }
 
-  /** Reads one line, whatever it holds, after any empty ones. */
-  readLine(): void {
+  /** Reads one line, whatever it holds, after any empty ones. Returns false at the end of the block. */
+  readLine(): boolean {
     const { block } = this;
+    if (this.position === block.length) return false;
     while (this.position + 2 < block.length && endsLine(block[this.position])) this.passLineEnd(this.position);
     this.passLineEnd(this.line.scan(block, this.position));
+    return true;
   }
 
   private passLineEnd(at: number): void {

@@ -1,6 +1,6 @@
 import { InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
-import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size, STATEMENT } from "../model/limits.ts";
+import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
 import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -12,41 +12,28 @@ export interface Inspector {
   connection(from: number, to: number, place: Place): void;
 }
 
-/** Takes a file in chunks split anywhere, and yields a case's number when that case is whole. */
-export interface CaseReader {
-  push(chunk: Uint8Array): Generator<number>;
-  end(): Generator<number>;
-  /** Whether it wants no more of the file. */
-  readonly done: boolean;
-}
-
-/** A place between cases: how many lines and cases lie before it, and how many cases the file announced. */
-export interface Position {
-  readonly lines: number;
-  readonly cases: number;
-  readonly announced: number;
-}
-
 /** The kinds of line, in the order of a file. */
-const RECORDS = {
+export const RECORDS = {
   count: { numbers: 1, description: "one number, the count of cases" },
   header: { numbers: 2, description: 'two numbers "cities connections"' },
   connection: { numbers: 3, description: 'three numbers "city city length"' },
   nothing: { numbers: 0, description: "the end of the file after the last case" },
 } as const;
 
-/** Reads UTF-8 text. It checks each line as it goes, and puts the connections straight into the sink's island. */
-export class Parser implements CaseReader {
-  done = false;
+/**
+ * Reads UTF-8 text in chunks split anywhere, and yields a case's number when that case is whole. It checks each
+ * line as it goes, and puts the connections straight into the sink's island.
+ */
+export class Parser {
+  protected readonly sink: CaseSink;
+  protected readonly reader = new LineReader();
+  protected expected: (typeof RECORDS)[keyof typeof RECORDS] = RECORDS.count;
   /** The number of the case being read, or last read. */
-  private case = 0;
+  protected case = 0;
+  protected announced = 0;
 
-  private readonly sink: CaseSink;
   private readonly inspector?: Inspector;
   private readonly splitter = new LineSplitter();
-  private readonly reader = new LineReader();
-  private expected: (typeof RECORDS)[keyof typeof RECORDS] = RECORDS.count;
-  private cases = 0;
   private connections = 0;
   private headerLine = 0;
   private titleLines = 0;
@@ -54,31 +41,10 @@ export class Parser implements CaseReader {
   private prose?: InputError;
   /** Whether the records are being taken from one line that holds them all. */
   private isOneLine = false;
-  /** While lines are being skipped: what lies before the header that ends that. */
-  private resumption?: Position;
-  private stopsAtHeader = false;
 
   constructor(sink: CaseSink, inspector?: Inspector) {
     this.sink = sink;
     this.inspector = inspector;
-  }
-
-  get position(): Position {
-    return { lines: this.resumption?.lines ?? this.reader.lines, cases: this.case, announced: this.cases };
-  }
-
-  /** For text from the middle of a file: skips to its first header. Any number of cases may be announced. */
-  resumeAtHeader(position: Position): void {
-    this.resumption = position;
-    this.case = position.cases;
-    this.cases = position.announced;
-    this.expectNextCase();
-  }
-
-  /** Makes the parser done at the next header, without taking it. */
-  stopAtNextHeader(): void {
-    this.stopsAtHeader = true;
-    this.done = this.resumption !== undefined;
   }
 
   *push(chunk: Uint8Array): Generator<number> {
@@ -87,9 +53,21 @@ export class Parser implements CaseReader {
 
   *end(): Generator<number> {
     for (const block of this.splitter.end()) yield* this.readBlock(block);
-    const mayEndHere = this.expected === RECORDS.header && this.cases === Infinity;
-    if (this.expected === RECORDS.nothing || mayEndHere || this.done) return;
+    this.finish();
+  }
 
+  /** Returns false at the end of the block. */
+  protected nextLine(): boolean {
+    return this.reader.readLine();
+  }
+
+  protected expectNextCase(): void {
+    this.expected = this.case < this.announced ? RECORDS.header : RECORDS.nothing;
+  }
+
+  /** Throws unless the file may end here. */
+  protected finish(): void {
+    if (this.expected === RECORDS.nothing) return;
     const line = this.reader.lines + 1;
     const cause = `expected ${this.expected.description}, found`;
     if (this.expected === RECORDS.count) {
@@ -97,7 +75,7 @@ export class Parser implements CaseReader {
     }
     const progress =
       this.expected === RECORDS.header
-        ? `${this.case} of ${this.cases} cases`
+        ? `${this.case} of ${this.announced} cases`
         : `${this.sink.island.connections} of ${this.connections} connections`;
     throw new InputError("ENDS_EARLY", `${cause} the end of the file after ${progress}`, { ...this.place, line });
   }
@@ -115,26 +93,20 @@ export class Parser implements CaseReader {
         if (!this.inspector && !this.isOneLine) reader.readPlainConnections(sink.island, this.connections);
         if (sink.island.connections === this.connections) break;
       }
-      if (this.resumption) this.skipPlainLines();
       if (this.isOneLine) this.takeFromOneLine();
-      else if (reader.exhausted || this.done) return false;
-      else this.readLine();
+      else if (this.nextLine()) this.takeLine();
+      else return false;
     }
     sink.island.requireFerry({ line: this.headerLine, case: this.case });
     this.expectNextCase();
     return true;
   }
 
-  private expectNextCase(): void {
-    this.expected = this.case < this.cases ? RECORDS.header : RECORDS.nothing;
-  }
-
-  private readLine(): void {
+  private takeLine(): void {
     const { expected } = this;
     const { line } = this.reader;
-    this.reader.readLine();
     if (line.length > MAX_LINE_BYTES) throw this.fault("LINE_TOO_LONG", "a line of at most 1 MiB");
-    if ((line.count === 0 && !line.flaw) || this.belongsToAnotherSlice()) return;
+    if (line.count === 0 && !line.flaw) return;
 
     if (expected === RECORDS.nothing) throw this.fault("TRAILING_DATA", expected.description);
     if (line.flaw) {
@@ -150,25 +122,6 @@ export class Parser implements CaseReader {
       const startsWithHeader = expected === RECORDS.count && line.count === RECORDS.header.numbers;
       throw this.fault(startsWithHeader ? "MISSING_CASE_COUNT" : "WRONG_NUMBER_COUNT", expected.description);
     }
-  }
-
-  /** The hot loop is the fastest way past them, into an island that is never solved. */
-  private skipPlainLines(): void {
-    this.sink.begin(STATEMENT);
-    this.reader.readPlainConnections(this.sink.island, STATEMENT.connections);
-  }
-
-  private belongsToAnotherSlice(): boolean {
-    const { reader, resumption } = this;
-    const isHeader = reader.line.count === RECORDS.header.numbers && !reader.line.flaw;
-    if (resumption && isHeader) {
-      reader.lines = resumption.lines + 1;
-      this.resumption = undefined;
-    } else if (this.stopsAtHeader && isHeader && this.expected === RECORDS.header) {
-      reader.lines--;
-      this.done = true;
-    }
-    return this.done || this.resumption !== undefined;
   }
 
   private takeFromOneLine(): void {
@@ -196,7 +149,7 @@ export class Parser implements CaseReader {
     this.inspector?.count(cases, this.place);
     if (cases < 1) throw this.fault("OUT_OF_RANGE", "at least one case");
     if (cases > MAX_CASES) throw this.fault("OUT_OF_RANGE", "no more cases than a file can hold");
-    this.cases = cases | 0;
+    this.announced = cases | 0;
     this.expected = RECORDS.header;
   }
 

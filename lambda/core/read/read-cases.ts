@@ -1,8 +1,8 @@
 import { InputError } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
-import { type ByteSource, type DecodeOptions, decode, plainText } from "./decode.ts";
-import { type CaseReader, type Inspector, Parser } from "./parser.ts";
-import type { SliceReader } from "./slice-reader.ts";
+import { type ByteSource, type DecodeOptions, decode, limited } from "./decode.ts";
+import { type Inspector, Parser } from "./parser.ts";
+import { type Slice, SliceReader } from "./slice-reader.ts";
 
 /** How far past a bad line to look for gzip's checksum: a file of the statement's size, but not a bomb. */
 const LOOK_AHEAD_BYTES = 2 ** 25;
@@ -10,7 +10,7 @@ const LOOK_AHEAD_BYTES = 2 ** 25;
 export interface ReadOptions extends DecodeOptions {
   readonly inspector?: Inspector;
   /** For a source that is not the whole file. */
-  readonly slice?: SliceReader;
+  readonly slice?: Slice;
 }
 
 /** Reads a file's cases into the sink, yielding the number of each while it is there. */
@@ -28,14 +28,16 @@ export async function* mapCases<T>(
   options: ReadOptions,
   onCase: (caseNumber: number) => T | undefined,
 ): AsyncGenerator<T> {
-  const { slice, inspector } = options;
-  const { chunks, compressed } = slice ? plainText(source, options) : await decode(source, options);
-  const reader: CaseReader = slice?.into(sink) ?? new Parser(sink, inspector);
+  const slice = options.slice && new SliceReader(sink, options.slice);
+  const parser = slice ?? new Parser(sink, options.inspector);
+  const { chunks, compressed } = slice
+    ? { chunks: slice.select(limited(source, options)), compressed: false }
+    : await decode(source, options);
   try {
-    for (let atEnd = false; !atEnd && !reader.done; ) {
+    for (let atEnd = false; !atEnd; ) {
       const next = await chunks.next();
       atEnd = next.done === true;
-      for (const caseNumber of atEnd ? reader.end() : reader.push(next.value)) {
+      for (const caseNumber of atEnd ? parser.end() : parser.push(next.value)) {
         const result = onCase(caseNumber);
         if (result !== undefined) yield result;
       }

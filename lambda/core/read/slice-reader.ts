@@ -1,8 +1,20 @@
 import type { CaseSink } from "../model/island.ts";
+import { STATEMENT } from "../model/limits.ts";
 import { endsLine } from "./ascii.ts";
-import { type CaseReader, Parser, type Position } from "./parser.ts";
+import { Parser, RECORDS } from "./parser.ts";
 
-export type { Position };
+/** A place between cases: how many lines and cases lie before it, and how many cases the file announced. */
+export interface Position {
+  readonly lines: number;
+  readonly cases: number;
+  readonly announced: number;
+}
+
+/** What a slice holds, from its first header up to the next slice's. Only the first knows the case count. */
+export type SliceCounts = Partial<Position> & Pick<Position, "lines" | "cases">;
+
+/** Where counting starts, while the case count is not known. */
+export const NOTHING_READ: Position = { lines: 0, cases: 0, announced: Infinity };
 
 export interface Slice {
   /** The length of its range. */
@@ -10,77 +22,85 @@ export interface Slice {
   readonly isFirst: boolean;
   /** What lies before its first header, if that is known. */
   readonly position?: Position;
+  readonly onEnd?: (counts: SliceCounts) => void;
 }
-
-/** What a slice holds, from its first header up to the next slice's. The first also knows the case count. */
-export interface SliceCounts {
-  readonly lines: number;
-  readonly cases: number;
-  readonly announced?: number;
-}
-
-/** Where counting starts, while the case count is not known. */
-export const NOTHING_READ: Position = { lines: 0, cases: 0, announced: Infinity };
 
 /**
- * Reads one slice of a UTF-8 file, from the file's bytes that begin with its range. A header is the only line with
- * two numbers, so a slice can find its cases alone.
+ * Reads one slice of a UTF-8 file. A header is the only line with two numbers, so a slice can find its cases alone.
  *
  * Both ends of the range move on to just after a line end. The slice owns the cases whose header lies between
  * them, and reads up to the next header, so that every line is checked by some slice.
  */
-export class SliceReader implements CaseReader {
+export class SliceReader extends Parser {
   private readonly slice: Slice;
-  private parser!: Parser;
-  private bytesLeft: number;
-  private stage: "before" | "within" | "past" | "empty";
+  private hasBegun: boolean;
+  private isPastRange = false;
+  private isDone = false;
 
-  constructor(slice: Slice) {
+  constructor(sink: CaseSink, slice: Slice) {
+    super(sink);
     this.slice = slice;
-    this.bytesLeft = slice.bytes;
-    this.stage = slice.isFirst ? "within" : "before";
+    this.hasBegun = slice.isFirst;
   }
 
-  into(sink: CaseSink): this {
-    this.parser = new Parser(sink);
-    if (!this.slice.isFirst) this.parser.resumeAtHeader(this.slice.position ?? NOTHING_READ);
-    return this;
-  }
-
-  get done(): boolean {
-    return this.stage === "empty" || this.parser.done;
-  }
-
-  get counts(): SliceCounts {
-    const { lines, cases, announced } = this.parser.position;
-    return this.slice.isFirst ? { lines, cases, announced } : { lines, cases };
-  }
-
-  *push(chunk: Uint8Array): Generator<number> {
-    const rangeEnd = this.bytesLeft;
-    this.bytesLeft -= chunk.length;
-    let start = 0;
-    if (this.stage === "before") {
-      start = afterLineEnd(chunk, 0) ?? chunk.length + 1;
-      if (start > rangeEnd) this.stage = "empty";
-      if (start > Math.min(rangeEnd, chunk.length)) return;
-      this.stage = "within";
+  /** Takes the file's bytes from the range's start on, and gives those to push. It stops where the slice does. */
+  async *select(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    let rangeEnd = this.slice.bytes;
+    let isInLine = !this.slice.isFirst;
+    for await (const chunk of chunks) {
+      const start = isInLine ? afterLineEnd(chunk, 0) : 0;
+      isInLine = start > chunk.length;
+      const cut = this.isPastRange ? 0 : afterLineEnd(chunk, Math.max(0, rangeEnd));
+      yield chunk.subarray(start, cut);
+      this.isPastRange = cut <= chunk.length;
+      rangeEnd -= chunk.length;
+      if (!this.hasBegun && (this.isPastRange || (isInLine && rangeEnd < 0))) return;
+      yield chunk.subarray(cut);
+      if (this.isDone) return;
     }
-    const cut = this.stage === "within" ? afterLineEnd(chunk, Math.max(0, rangeEnd)) : undefined;
-    if (cut !== undefined) {
-      yield* this.parser.push(chunk.subarray(start, cut));
-      this.parser.stopAtNextHeader();
-      this.stage = "past";
-    }
-    yield* this.parser.push(chunk.subarray(cut ?? start));
   }
 
-  end(): Generator<number> {
-    return this.parser.end();
+  protected override nextLine(): boolean {
+    if (!this.hasBegun) return this.skipToHeader();
+    if (this.isDone || !super.nextLine()) return false;
+    this.isDone = this.isPastRange && this.expected === RECORDS.header && this.isHeader;
+    return !this.isDone;
+  }
+
+  protected override finish(): void {
+    const { hasBegun, isDone, case: cases, announced } = this;
+    const mayEndHere = !hasBegun || isDone || (this.expected === RECORDS.header && announced === Infinity);
+    if (!mayEndHere) super.finish();
+    const lines = hasBegun ? this.reader.lines - +isDone : 0;
+    this.slice.onEnd?.({ lines, cases, ...(this.slice.isFirst && { announced }) });
+  }
+
+  private skipToHeader(): boolean {
+    do {
+      // The hot loop is the fastest way past plain lines, into an island that is never solved.
+      this.sink.begin(STATEMENT);
+      this.reader.readPlainConnections(this.sink.island, STATEMENT.connections);
+      if (!super.nextLine()) return false;
+    } while (!this.isHeader);
+
+    const { lines, cases, announced } = this.slice.position ?? NOTHING_READ;
+    this.hasBegun = true;
+    this.reader.lines = lines + 1;
+    this.case = cases;
+    this.announced = announced;
+    this.expectNextCase();
+    return true;
+  }
+
+  private get isHeader(): boolean {
+    const { count, flaw } = this.reader.line;
+    return count === RECORDS.header.numbers && !flaw;
   }
 }
 
-function afterLineEnd(chunk: Uint8Array, from: number): number | undefined {
-  for (let at = from; at < chunk.length; at++) if (endsLine(chunk[at])) return at + 1;
-  return undefined;
+/** Past the chunk's end if no line ends in it. */
+function afterLineEnd(chunk: Uint8Array, from: number): number {
+  let at = from;
+  while (at < chunk.length && !endsLine(chunk[at])) at++;
+  return at + 1;
 }

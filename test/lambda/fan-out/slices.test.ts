@@ -2,7 +2,6 @@ import { describe, expect, it } from "vitest";
 import { Random, range } from "../../../generator/random.ts";
 import { FileSolver } from "../../../lambda/core/file-solver.ts";
 import { InputError } from "../../../lambda/core/index.ts";
-import { SliceReader } from "../../../lambda/core/read/slice-reader.ts";
 import { startOfPlainText } from "../../../lambda/core/read/sniff.ts";
 import { firstFault } from "../../../lambda/fan-out/join.ts";
 import { cut } from "../../../lambda/fan-out/plan.ts";
@@ -26,9 +25,10 @@ async function run(chunks, slice) {
 async function inSlices(bytes, sliceBytes, chunkBytes) {
   const ranges = cut(startOfPlainText(bytes.subarray(0, 512)), bytes.length, sliceBytes);
   const read = async ({ index, start, end }, position) => {
-    const slice = new SliceReader({ bytes: end - start, isFirst: index === 0, position });
+    let counts = {};
+    const slice = { bytes: end - start, isFirst: index === 0, position, onEnd: (read) => (counts = read) };
     const result = await run(inChunks(bytes.subarray(start), chunkBytes), slice);
-    return { ...result, ...slice.counts, state: result.report ? "faulty" : "solved" };
+    return { ...result, ...counts, state: result.report ? "faulty" : "solved" };
   };
   const results = [];
   for (const slice of ranges) results.push(await read(slice));
@@ -114,7 +114,7 @@ describe("every slice size gives the single run's result", () => {
 it("reads no further than its own range where it owns no case", async () => {
   for (const text of ["1 2 3\n", " "]) {
     const chunks = inChunks(text.repeat(9_000), 100).values();
-    await run(chunks, new SliceReader({ bytes: 250, isFirst: false }));
+    await run(chunks, { bytes: 250, isFirst: false });
     expect([...chunks].length).toBe((text.length * 9_000) / 100 - 3);
   }
 });
