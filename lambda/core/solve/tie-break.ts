@@ -1,7 +1,6 @@
 import type { Size } from "../model/limits.ts";
 import type { Region } from "../model/region.ts";
 import { LegWeights } from "./leg-weights.ts";
-import { NearTies } from "./near-ties.ts";
 import type { RouteGraph } from "./route-graph.ts";
 
 /**
@@ -12,7 +11,6 @@ import type { RouteGraph } from "./route-graph.ts";
  */
 export class TieBreak {
   private readonly graph: RouteGraph;
-  private readonly nearTies: NearTies;
   private readonly weights = new LegWeights();
   /** By rank: the best score with which a city is reached. */
   private readonly score: Float64Array;
@@ -20,7 +18,6 @@ export class TieBreak {
 
   constructor(room: Size, region: Region, graph: RouteGraph) {
     this.graph = graph;
-    this.nearTies = new NearTies(room, region.overlay(), graph);
     this.score = region.take(Float64Array, room.cities);
     this.leadsToGoal = region.take(Uint8Array, room.cities);
   }
@@ -28,7 +25,6 @@ export class TieBreak {
   run(): void {
     const { graph, weights } = this;
     const { distanceAt, goal } = graph.ranking;
-    this.nearTies.run();
     if (this.pruneToOneRoute()) return;
     weights.start(graph);
 
