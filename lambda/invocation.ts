@@ -18,8 +18,8 @@ const MB_PER_STATEMENT_CASE = 16;
 
 /** Produces results within the time and memory of one call of a function. */
 export class Invocation implements Disposable {
+  readonly deadline: Deadline;
   private readonly memory = WarmMemory.take();
-  private readonly deadline: Deadline;
   private readonly limit: CaseLimit;
   private readonly canFanOut: boolean;
 

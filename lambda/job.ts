@@ -1,4 +1,3 @@
-import type { GetObjectCommandOutput } from "@aws-sdk/client-s3";
 import { Download } from "./bucket/download.ts";
 import { isFolder, stampOfInput } from "./bucket/layout.ts";
 import type { FileObjects } from "./bucket/objects.ts";
@@ -7,7 +6,7 @@ import type { Outcome } from "./bucket/report.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** Offers an upload to something else to solve and publish. Resolves to whether that took it. */
-export type HandOver = (file: FileObjects, input: GetObjectCommandOutput) => Promise<boolean>;
+export type HandOver = (file: FileObjects, input: Download, signal: AbortSignal) => Promise<boolean>;
 
 /**
  * Solves whatever an input's key holds, and publishes the result, until one stands. Resolves to undefined where
@@ -23,7 +22,7 @@ export async function runJob(
     if (!download) return undefined;
     if (isFolder(file.input.at.Key, download.headers.ContentLength)) return undefined;
     try {
-      if (await handOver?.(file, download.headers)) return undefined;
+      if (await handOver?.(file, download, invocation.deadline.signal)) return undefined;
 
       const stamp = stampOfInput(download.headers);
       await using output = invocation.newUpload(file.output, stamp);

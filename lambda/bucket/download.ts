@@ -1,6 +1,7 @@
 import { addAbortSignal, type Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { GetObjectCommand, type GetObjectCommandOutput } from "@aws-sdk/client-s3";
+import { peek } from "../core/read/decode.ts";
 import { batchesOf } from "./batches.ts";
 import { statusOf } from "./failure.ts";
 import { type S3Object, unlessMissing } from "./objects.ts";
@@ -30,6 +31,7 @@ export class Download implements Disposable {
   private readonly object: S3Object;
   private readonly part?: Part;
   private body: Readable;
+  private peeked?: AsyncIterable<Uint8Array>;
 
   private constructor(object: S3Object, response: GetObjectCommandOutput, part?: Part) {
     this.object = object;
@@ -45,7 +47,30 @@ export class Download implements Disposable {
   }
 
   /** Each chunk is valid until the next is asked for. With patience, it outlasts more breaks than it would. */
-  async *chunks(signal: AbortSignal, patienceMs = 0): AsyncGenerator<Uint8Array> {
+  chunks(signal: AbortSignal, patienceMs = 0): AsyncIterable<Uint8Array> {
+    return this.peeked ?? this.read(signal, patienceMs);
+  }
+
+  /** Enough of its start to tell its encoding. `chunks` still gives all of it. */
+  async peek(signal: AbortSignal): Promise<Uint8Array> {
+    const { head, chunks } = await peek(this.chunks(signal));
+    this.peeked = chunks;
+    return head;
+  }
+
+  /** All of a small download. */
+  async bytes(signal = new AbortController().signal, patienceMs = 0): Promise<Buffer> {
+    const copies: Buffer[] = [];
+    for await (const chunk of this.chunks(signal, patienceMs)) copies.push(Buffer.from(chunk));
+    return Buffer.concat(copies);
+  }
+
+  /** An unread body would keep its socket. */
+  [Symbol.dispose](): void {
+    this.body.destroy();
+  }
+
+  private async *read(signal: AbortSignal, patienceMs: number): AsyncGenerator<Uint8Array> {
     const size = this.headers.ContentLength;
     const buffer = Buffer.allocUnsafeSlow(Math.min(BATCH_BYTES, size || BATCH_BYTES));
     let received = 0;
@@ -71,18 +96,6 @@ export class Download implements Disposable {
       await sleep(Math.min(2_000, 25 * 2 ** fruitlessBreaks), undefined, { signal });
       await this.resume(received, signal);
     }
-  }
-
-  /** All of a small download. */
-  async bytes(signal = new AbortController().signal, patienceMs = 0): Promise<Buffer> {
-    const copies: Buffer[] = [];
-    for await (const chunk of this.chunks(signal, patienceMs)) copies.push(Buffer.from(chunk));
-    return Buffer.concat(copies);
-  }
-
-  /** An unread body would keep its socket. */
-  [Symbol.dispose](): void {
-    this.body.destroy();
   }
 
   private async resume(received: number, signal: AbortSignal): Promise<void> {

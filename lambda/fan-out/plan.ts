@@ -1,9 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { Download, ObjectChanged } from "../bucket/download.ts";
 import { type Keys, type Stamp, stampOfInput } from "../bucket/layout.ts";
 import type { FanOutSettings } from "../bucket/settings.ts";
 import { MAX_FILE_BYTES } from "../core/model/limits.ts";
-import { HEAD_BYTES, startOfPlainText } from "../core/read/sniff.ts";
+import { startOfPlainText } from "../core/read/sniff.ts";
 import type { HandOver } from "../job.ts";
 
 /** As many as an execution's history holds, were each retried to the limit. Slices grow rather than pass it. */
@@ -44,16 +43,14 @@ export type Start = (plan: Plan) => Promise<void>;
 
 /** Gives a function that starts an execution for an upload if it is worth cutting and can be cut, and says if it did. */
 export function handOver(origin: Origin, start: Start): HandOver {
-  return async ({ input, output, report }, headers) => {
-    const size = headers.ContentLength ?? 0;
+  return async ({ input, output, report }, download, signal) => {
+    const size = download.headers.ContentLength ?? 0;
     if (size <= origin.sliceBytes || size > MAX_FILE_BYTES) return false;
-    const stamp = stampOfInput(headers);
-    using head = await Download.open(input, { etag: stamp.etag, start: 0, end: HEAD_BYTES });
-    if (!head) throw new ObjectChanged();
-    const textStart = startOfPlainText(await head.bytes());
+    const textStart = startOfPlainText(await download.peek(signal));
     if (textStart === undefined || textStart === size) return false;
 
     const keys = { input: input.at.Key, output: output.at.Key, report: report.at.Key };
+    const stamp = stampOfInput(download.headers);
     const task = { id: randomUUID(), bucket: input.at.Bucket, keys, stamp, startedAt: Date.now(), origin };
     await start({ task, ranges: cut(textStart, size, origin.sliceBytes) });
     return true;

@@ -66,7 +66,9 @@ async function* toUtf8(source: ByteSource): AsyncGenerator<Uint8Array> {
 }
 
 /** Gives the start of a source, and the whole of it with that start inside the first chunk. */
-async function peek(source: ByteSource): Promise<{ head: Uint8Array; chunks: AsyncIterableIterator<Uint8Array> }> {
+export async function peek(
+  source: ByteSource,
+): Promise<{ head: Uint8Array; chunks: AsyncIterableIterator<Uint8Array> }> {
   const rest = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
   let start: Uint8Array = new Uint8Array(0);
   let next = await rest.next();

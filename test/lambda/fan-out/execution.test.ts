@@ -99,6 +99,7 @@ describe("an upload larger than one slice", () => {
     ["only a byte-order mark", "\ufeff", 1, { report: expect.objectContaining({ code: "EMPTY_FILE" }) }],
   ])("goes the single way if it is %s", async (name, body, sliceBytes, result) => {
     expect(await submit(name, body, sliceBytes, [])).toEqual(result);
+    expect(proxy.operations().filter((operation) => operation === "GetObject")).toHaveLength(1);
   });
 
   it("is reported as out of time if a slice is", async () => {
