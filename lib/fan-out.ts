@@ -23,12 +23,16 @@ import { grantBucketAccess, grantWorkAccess } from "./bucket-access.ts";
 import type { Settings, Slicing } from "./settings.ts";
 import { solverFunction } from "./solver-function.ts";
 
-/** A new account may run very few functions at once. These waits come to about an hour. */
+/**
+ * A new account may run very few functions at once. On average these waits come to 11 hours: Lambda keeps an event
+ * for six, and slices are up to twice the work. One more attempt would not fit an execution's history.
+ */
 const WHEN_THROTTLED: RetryProps = {
   errors: ["Lambda.TooManyRequestsException"],
-  interval: Duration.seconds(2),
-  maxDelay: Duration.minutes(10),
-  maxAttempts: 20,
+  interval: Duration.seconds(10),
+  backoffRate: 1.5,
+  maxDelay: Duration.hours(2),
+  maxAttempts: 26,
   jitterStrategy: JitterType.FULL,
 };
 

@@ -5,6 +5,7 @@ import { Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { describe, expect, it } from "vitest";
+import { range } from "../../generator/random.ts";
 import { MAX_FILE_BYTES } from "../../lambda/core/model/limits.ts";
 import { cut, MAX_SLICES } from "../../lambda/fan-out/plan.ts";
 import { Hyperloop } from "../../lib/index.ts";
@@ -33,6 +34,19 @@ describe("fan-out", () => {
   it("has a valid definition", () => {
     expect(validate(definition).errorsText()).toBe("");
     expect(validate({ ...definition, StartAt: "Nowhere" }).isValid).toBe(false);
+  });
+
+  it("waits for a throttled step, on average, at least as long as Lambda keeps an event", () => {
+    const [{ Properties }] = Object.values(template.findResources("AWS::Lambda::EventInvokeConfig"));
+    for (const { Retry } of [Slices.ItemProcessor.States.Slice, definition.States.Join]) {
+      const { ErrorEquals, IntervalSeconds, BackoffRate, MaxDelaySeconds, MaxAttempts, JitterStrategy } = Retry[0];
+      expect([ErrorEquals, JitterStrategy]).toEqual([["Lambda.TooManyRequestsException"], "FULL"]);
+      // With full jitter a wait is on average half of its bound.
+      const waits = range(0, MaxAttempts - 1).map(
+        (n) => Math.min(MaxDelaySeconds, IntervalSeconds * BackoffRate ** n) / 2,
+      );
+      expect(waits.reduce((sum, wait) => sum + wait)).toBeGreaterThanOrEqual(Properties.MaximumEventAgeInSeconds);
+    }
   });
 
   it("runs its steps in a function like the first, and can be told the slices' size and number", () => {
