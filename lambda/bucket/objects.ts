@@ -1,11 +1,14 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   DeleteObjectCommand,
   HeadObjectCommand,
   type HeadObjectCommandOutput,
   type S3Client,
 } from "@aws-sdk/client-s3";
-import { isNamed } from "./failure.ts";
+import { isNamed, statusOf } from "./failure.ts";
 import { type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stampOfResult } from "./layout.ts";
+
+const MAX_CONFLICTS = 5;
 
 /** One object, and the client that reaches it. */
 export interface S3Object {
@@ -51,11 +54,17 @@ export async function holds(result: S3Object, stamp: Stamp): Promise<boolean> {
  * Deletes an object only if it has a stamp, and so is ours. Where there is none it sends no delete, which
  * would leave a marker in a versioned bucket.
  */
-export async function removeIfOurs(object: S3Object): Promise<void> {
+export async function removeIfOurs(object: S3Object, conflicts = 0): Promise<void> {
   const headers = await head(object);
   if (!headers || stampOfResult(headers).etag === "") return;
-  await object.client.send(new DeleteObjectCommand({ ...object.at, IfMatch: headers.ETag })).catch((error: unknown) => {
+  try {
+    await object.client.send(new DeleteObjectCommand({ ...object.at, IfMatch: headers.ETag }));
+  } catch (error) {
     // What was seen has been replaced or deleted since.
-    if (!isNamed(error, "PreconditionFailed", "NoSuchKey")) throw error;
-  });
+    if (isNamed(error, "PreconditionFailed", "NoSuchKey")) return;
+    if (statusOf(error) !== 409 || conflicts === MAX_CONFLICTS) throw error;
+    // Another write is under way, and may yet fail: look again.
+    await sleep(50 * 2 ** conflicts);
+    await removeIfOurs(object, conflicts + 1);
+  }
 }

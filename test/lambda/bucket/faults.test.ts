@@ -93,6 +93,23 @@ describe("a passing fault", () => {
     proxy.inject("UploadPart", faults.lostAnswer);
     proxy.inject("CompleteMultipartUpload", faults.lostAnswer);
     expect((await submit("parts", LARGE.input)).output === LARGE.output).toBe(true);
+    expect(proxy.operations().filter((operation) => operation === "GetObject")).toHaveLength(1);
+  });
+
+  it.each([1, 3])("of %i conflicts in a conditional delete still ends with exactly one result", async (times) => {
+    const conflict = faults.status(409, "ConditionalRequestConflict");
+    await submit("conflict", GARBLED);
+    proxy.inject("DeleteObject", conflict, { times });
+    expect(await submit("conflict", SAMPLE)).toEqual({ output: SAMPLE_OUTPUT });
+    proxy.inject("DeleteObject", conflict, { times });
+    expect(Object.keys(await submit("conflict", GARBLED))).toEqual(["report"]);
+  });
+
+  it("of a conflict with a user's own write leaves that alone", async () => {
+    await submit("theirs", GARBLED);
+    const theirs = () => s3.put("errors/theirs.json", "7");
+    proxy.inject("DeleteObject", faults.after(theirs, faults.status(409, "ConditionalRequestConflict")));
+    expect(await submit("theirs", SAMPLE)).toEqual({ output: SAMPLE_OUTPUT, report: 7 });
   });
 });
 
