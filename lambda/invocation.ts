@@ -2,7 +2,7 @@ import type { Context } from "aws-lambda";
 import type { Download } from "./bucket/download.ts";
 import { resultMetadata, type Stamp } from "./bucket/layout.ts";
 import type { S3Object } from "./bucket/objects.ts";
-import type { Outcome } from "./bucket/report.ts";
+import type { Outcome, Refusal } from "./bucket/report.ts";
 import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
 import { Upload } from "./bucket/upload.ts";
 import { InputError } from "./core/model/input-error.ts";
@@ -57,13 +57,27 @@ export class Invocation implements Disposable {
         progress.bytes += chunk.length;
       },
     });
+    const spread = this.canFanOut ? "give fanOut plain UTF-8 and a smaller sliceBytes" : "turn on fanOut";
+    const refusal = await this.attempt(
+      async () => {
+        for await (const piece of pieces) await output?.write(piece);
+      },
+      () => [`after ${progress.cases} cases`, spread],
+    );
+    return { ...progress, refusal };
+  }
+
+  /** Resolves to a refusal if the work meets a bad input or the deadline. */
+  async attempt(work: () => Promise<void>, ifLate: () => [when: string, advice: string]): Promise<Refusal | undefined> {
     try {
-      for await (const piece of pieces) await output?.write(piece);
-      return progress;
+      await work();
+      return undefined;
     } catch (error) {
-      if (error instanceof InputError) return { ...progress, refusal: error };
+      if (error instanceof InputError) return error;
       if (!this.deadline.signal.aborted) throw error;
-      return { ...progress, refusal: { code: "OUT_OF_TIME", message: this.outOfTime(progress.cases) } };
+      const [when, advice] = ifLate();
+      const raise = "raise the function's timeout, or its memory (memorySize), which also buys CPU";
+      return { code: "OUT_OF_TIME", message: `time ran out ${when}: ${raise}, or ${advice}` };
     }
   }
 
@@ -82,10 +96,5 @@ export class Invocation implements Disposable {
   private keepWithinBounds(chunk: Uint8Array): void {
     this.deadline.check();
     this.memory.sweeper.pass(chunk.length);
-  }
-
-  private outOfTime(cases: number): string {
-    const spread = this.canFanOut ? "give fanOut plain UTF-8 and a smaller sliceBytes" : "turn on fanOut";
-    return `time ran out after ${cases} cases: raise the function's timeout, or its memory (memorySize), which also buys CPU, or ${spread}`;
   }
 }

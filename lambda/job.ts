@@ -1,9 +1,12 @@
 import { Download } from "./bucket/download.ts";
 import { isFolder, stampOfInput } from "./bucket/layout.ts";
 import type { FileObjects } from "./bucket/objects.ts";
-import { callsForRestart, MAX_PASSES, publish, restless } from "./bucket/publish.ts";
+import { callsForRestart, publish } from "./bucket/publish.ts";
 import type { Outcome } from "./bucket/report.ts";
 import type { Invocation } from "./invocation.ts";
+
+/** How often a file is solved before the job gives up. */
+const MAX_PASSES = 5;
 
 /** Offers an upload to something else to solve and publish. Resolves to whether that took it. */
 export type HandOver = (file: FileObjects, input: Download, signal: AbortSignal) => Promise<boolean>;
@@ -16,8 +19,9 @@ export async function runJob(
   file: FileObjects,
   invocation: Invocation,
   handOver?: HandOver,
+  firstPass = 1,
 ): Promise<Outcome | undefined> {
-  for (let pass = 1; pass <= MAX_PASSES; pass++) {
+  for (let pass = firstPass; pass <= MAX_PASSES; pass++) {
     using download = await Download.open(file.input);
     if (!download) return undefined;
     if (isFolder(file.input.at.Key, download.headers.ContentLength)) return undefined;
@@ -36,5 +40,5 @@ export async function runJob(
       if (!callsForRestart(error)) throw error;
     }
   }
-  throw restless();
+  throw new Error(`the input or its result changed during each of ${MAX_PASSES} attempts`);
 }

@@ -18,14 +18,8 @@ export function factsOf(context: Context, bucket: string, key: string, startedAt
   return { requestId: context.awsRequestId, bucket, key, durationMs: Date.now() - startedAt };
 }
 
-/** Hears of each file once. */
-export interface Telemetry {
-  finished(file: FileFacts, outcome: Outcome): void;
-  failed(file: FileFacts, error: unknown): void;
-}
-
 /** Writes a JSON log record for each file, and its metrics in CloudWatch's embedded format. */
-export class CloudWatchTelemetry implements Telemetry {
+export class Telemetry {
   private readonly logger = new Logger({ serviceName: "hyperloop" });
   private readonly metrics: Metrics;
 
@@ -47,5 +41,9 @@ export class CloudWatchTelemetry implements Telemetry {
 
   failed(file: FileFacts, error: unknown): void {
     this.logger.error("failed", { ...file, error });
+  }
+
+  leftWork(file: FileFacts, error: unknown): void {
+    this.logger.warn("work objects left", { ...file, error });
   }
 }

@@ -1,13 +1,18 @@
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { contentMd5 } from "./checksum.ts";
 import { isNamed } from "./failure.ts";
-import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
-import { type FileObjects, holds, isUpload, removeIfOurs } from "./objects.ts";
+import {
+  describeLongKey,
+  keyFits,
+  resultMetadata,
+  type Stamp,
+  sameStamp,
+  stampOfInput,
+  stampOfResult,
+} from "./layout.ts";
+import { type FileObjects, head, holds, isUpload, removeIfOurs } from "./objects.ts";
 import { type Refusal, reportOf } from "./report.ts";
 import type { Upload } from "./upload.ts";
-
-/** How often a publisher starts over before it gives up. */
-export const MAX_PASSES = 5;
 
 /** What solving an upload gave: an output that only lacks its commit, unless there is a refusal. */
 export interface Result {
@@ -39,19 +44,27 @@ export async function publish(file: FileObjects, result: Result): Promise<Result
 
 /** Whether an error, too, means that the caller must start over. */
 export function callsForRestart(error: unknown): boolean {
-  // NoSuchUpload: a completion that was sent twice, because the first answer was lost.
   return isNamed(error, "ObjectChanged", "NoSuchKey", "NoSuchUpload");
 }
 
-export function restless(): Error {
-  return new Error(`the input or its result changed during each of ${MAX_PASSES} attempts`);
+/** Which result an input has, if it has exactly one, for its latest upload, that was written since a given time. */
+export async function resultSince(file: FileObjects, time: number): Promise<"output" | "report" | undefined> {
+  const [input, output, report] = [await head(file.input), await head(file.output), await head(file.report)];
+  const [result, ...others] = [output, report].filter((headers) => headers && stampOfResult(headers).etag);
+  if (!input || !result || others.length > 0 || !sameStamp(stampOfResult(result), stampOfInput(input)))
+    return undefined;
+  // S3 rounds its times down to the second.
+  return Number(result.LastModified) + 1_000 <= time ? undefined : result === output ? "output" : "report";
 }
 
 async function write(file: FileObjects, result: Result): Promise<Result> {
   const { stamp, output, refusal } = result;
   // Running out of time is no reason to replace what a duplicate event has solved.
   if (refusal?.code === "OUT_OF_TIME" && (await holds(file.output, stamp))) return { stamp, output };
-  await (refusal ? writeReport(file, refusal, stamp) : output.commit());
+  await (refusal ? writeReport(file, refusal, stamp) : output.commit()).catch((error: unknown) => {
+    // A completion that was sent twice, because the first answer was lost. The confirmation will tell.
+    if (!isNamed(error, "NoSuchUpload")) throw error;
+  });
   return result;
 }
 

@@ -10,10 +10,10 @@ import { describeLongKey, keyFits } from "./layout.ts";
 import type { S3Object } from "./objects.ts";
 import { PART_BYTES, type PartBuffer } from "./part-buffer.ts";
 
-/** Resolves to the part's ETag. */
 type SendPart = (
   part: S3Object["at"] & { UploadId: string | undefined; PartNumber: number },
-) => Promise<string | undefined>;
+  abortSignal?: AbortSignal,
+) => Promise<{ ETag?: string } | undefined>;
 
 export interface UploadOptions {
   readonly headers: { readonly ContentType?: string; readonly Metadata: Record<string, string> };
@@ -28,7 +28,7 @@ export interface UploadOptions {
  * buffer, where lib-storage would allocate each part anew, twice.
  */
 export class Upload implements AsyncDisposable {
-  /** How many bytes it has been given. */
+  /** How many bytes have been written to it. */
   size = 0;
   private readonly object: S3Object;
   private readonly options: UploadOptions;
@@ -54,10 +54,9 @@ export class Upload implements AsyncDisposable {
   }
 
   /** Adds a part of at least the smallest size, which `send` makes some other way. */
-  async addPart(size: number, send: SendPart): Promise<void> {
+  async addPart(send: SendPart): Promise<void> {
     await this.sendBuffer(this.options.signal);
-    await this.nextPart(send);
-    this.size += size;
+    await this.nextPart(send, this.options.signal);
   }
 
   /** Resolves to the object's ETag. */
@@ -84,22 +83,21 @@ export class Upload implements AsyncDisposable {
   }
 
   private async sendBuffer(abortSignal?: AbortSignal): Promise<void> {
+    const { client } = this.object;
     const { buffer } = this.options;
     if (buffer.size === 0) return;
-    await this.nextPart(async (part) => {
-      const { ETag } = await this.object.client.send(buffer.asBodyOf(new UploadPartCommand(part)), { abortSignal });
-      return ETag;
-    });
+    await this.nextPart((part) => client.send(buffer.asBodyOf(new UploadPartCommand(part)), { abortSignal }));
     buffer.clear();
   }
 
-  private async nextPart(send: SendPart): Promise<void> {
+  private async nextPart(send: SendPart, abortSignal?: AbortSignal): Promise<void> {
     const { client, at } = this.object;
     // Never aborted: an upload whose id did not arrive could not be removed.
     this.uploadId ??= (
       await client.send(new CreateMultipartUploadCommand({ ...at, ...this.options.headers }))
     ).UploadId;
     const PartNumber = this.parts.length + 1;
-    this.parts.push({ PartNumber, ETag: await send({ ...at, UploadId: this.uploadId, PartNumber }) });
+    const sent = await send({ ...at, UploadId: this.uploadId, PartNumber }, abortSignal);
+    this.parts.push({ PartNumber, ETag: sent?.ETag });
   }
 }

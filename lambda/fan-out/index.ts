@@ -3,7 +3,7 @@ import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
 import { createClient, PATIENCE } from "../bucket/client.ts";
 import { fanOutFromEnvironment, prefixesFromEnvironment } from "../bucket/settings.ts";
 import { createHandler, type Handler } from "../handler.ts";
-import { CloudWatchTelemetry, SERVICE } from "../telemetry.ts";
+import { SERVICE, Telemetry } from "../telemetry.ts";
 import { warmedUp } from "../warm-up.ts";
 import { createStepHandler, type StepHandler } from "./handler.ts";
 import { handOver, type Plan } from "./plan.ts";
@@ -22,11 +22,11 @@ export const handler: Handler = warmedUp(
   createHandler({
     client,
     prefixes: prefixesFromEnvironment(process.env),
-    telemetry: new CloudWatchTelemetry(),
+    telemetry: new Telemetry(),
     handOver: handOver({ ...fanOutFromEnvironment(process.env), service: SERVICE, pass: 1 }, start),
   }),
 );
 
 export const step: StepHandler = warmedUp(
-  createStepHandler({ client, start, telemetryOf: (service) => new CloudWatchTelemetry(service) }),
+  createStepHandler({ client, start, telemetryOf: (service) => new Telemetry(service) }),
 );

@@ -1,71 +1,31 @@
 import { gzipSync } from "node:zlib";
-import { ListObjectsV2Command } from "@aws-sdk/client-s3";
-import { afterAll, afterEach, beforeEach, describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { Random, range } from "../../../generator/random.ts";
-import { uploadEvent } from "../../../lambda/bucket/event.ts";
-import { DEFAULT_PREFIXES } from "../../../lambda/bucket/layout.ts";
-import { fanOutFromEnvironment } from "../../../lambda/bucket/settings.ts";
-import { createStepHandler } from "../../../lambda/fan-out/handler.ts";
-import { handOver } from "../../../lambda/fan-out/plan.ts";
-import { createHandler } from "../../../lambda/handler.ts";
-import { LocalStateMachine, synthesize } from "../../../local/state-machine.ts";
-import { contextWith, useBucket } from "../../support/bucket.ts";
+import { contextWith } from "../../support/bucket.ts";
+import { useExecutions, WORK } from "../../support/execution.ts";
 import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 import { newStack, permissionsNeeded, permissionsOf } from "../../support/synth.ts";
 
-const { s3, proxy, client, telemetry, logged, submit: submitWhole, resultsOf, metadataOf, remove } = await useBucket();
-const { definition, environment } = synthesize({});
+const {
+  s3,
+  proxy,
+  machine,
+  stepHandler,
+  logged,
+  steps,
+  hooks,
+  once,
+  plan,
+  submit,
+  submitWhole,
+  resultsOf,
+  metadataOf,
+  remove,
+} = await useExecutions();
 
 const OTHER = { body: `3${SAMPLE.slice(1)}2 1\n1 2 7\n`, result: { output: `${SAMPLE_OUTPUT}2\n1 2\n` } };
 const SOLVED = { output: SAMPLE_OUTPUT };
-const WORK = /^hyperloop-work\//;
-
-/** The names of the steps that have been invoked, and what happens just before each. */
-const steps = [];
-let beforeStep = null;
-const start = async (plan) => machine.start(JSON.parse(JSON.stringify(plan)));
-const stepHandler = createStepHandler({ client, start, telemetryOf: () => telemetry });
-const machine = new LocalStateMachine({
-  definition,
-  invoke: async (event) => {
-    steps.push(`${event.step}${event.range?.index ?? ""}`);
-    const result = await stepHandler(event, contextWith(await beforeStep?.(steps.at(-1))));
-    return result && JSON.parse(JSON.stringify(result));
-  },
-});
-
-function plan(name, sliceBytes = 40) {
-  const origin = { ...fanOutFromEnvironment(environment), sliceBytes, service: "test", pass: 1 };
-  const handler = createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry, handOver: handOver(origin, start) });
-  return handler(uploadEvent(s3.bucket, `input/${name}`), contextWith());
-}
-
-async function submit(name, body, sliceBytes, outcomes = [true]) {
-  await s3.put(`input/${name}`, body);
-  await plan(name, sliceBytes);
-  expect(await machine.settled()).toEqual(outcomes);
-  return resultsOf(name);
-}
-
-const once = (step, action) => {
-  beforeStep = async (name) => {
-    if (name !== step) return;
-    beforeStep = null;
-    await action();
-  };
-};
-
-beforeEach(() => {
-  steps.length = machine.failures.length = 0;
-  beforeStep = null;
-});
-afterEach(async () => {
-  const listing = new ListObjectsV2Command({ Bucket: s3.bucket, Prefix: "hyperloop-work/" });
-  expect((await s3.client.send(listing)).Contents, "work objects left").toBeUndefined();
-  await vi.waitFor(() => expect(proxy.open, "requests left open").toBe(0), 5_000);
-});
-afterAll(() => machine[Symbol.asyncDispose]());
 
 describe("an upload larger than one slice", () => {
   it.each([
@@ -103,7 +63,7 @@ describe("an upload larger than one slice", () => {
   });
 
   it("is reported as out of time if a slice is", async () => {
-    beforeStep = (step) => ({ remaining: () => (step === "slice1" ? 1 : 900_000) });
+    hooks.before = (step) => ({ remaining: () => (step === "slice1" ? 1 : 900_000) });
     expect((await submit("late", SAMPLE)).report).toMatchObject({
       code: "OUT_OF_TIME",
       message: expect.stringContaining("sliceBytes"),
@@ -174,7 +134,7 @@ describe("an input that changes", () => {
 
   it("reaches the failure queue if it never stops changing", async () => {
     let version = 0;
-    beforeStep = async (step) => step === "join" && (await s3.put("input/restless", SAMPLE + "\n".repeat(++version)));
+    hooks.before = async (step) => step === "join" && (await s3.put("input/restless", SAMPLE + "\n".repeat(++version)));
     await submit("restless", SAMPLE, 100, [true, true, true, true, false]);
     expect(JSON.stringify(machine.failures)).toContain("changed during each of 5 attempts");
   });
@@ -207,20 +167,14 @@ describe("an input that changes", () => {
 describe("a fault", () => {
   it.each([
     ["fails", "Error", 3],
-    ["is throttled", "Lambda.TooManyRequestsException", 20],
+    ["is throttled", "Lambda.TooManyRequestsException", 26],
   ])("has a slice that %s retried alone", async (title, name, times) => {
     let left = times;
-    beforeStep = (step) => {
+    hooks.before = (step) => {
       if (step === "slice1" && left-- > 0) throw Object.assign(new Error("injected"), { name });
     };
     expect(await submit(title, SAMPLE)).toEqual(SOLVED);
     expect(steps.sort()).toEqual(["join", "slice0", ...new Array(times + 1).fill("slice1"), "slice2"]);
-    expect(logged).toHaveLength(1);
-  });
-
-  it("in a join that has removed some work objects is mended by starting over", async () => {
-    proxy.inject("DeleteObject", faults.status(403, "AccessDenied"), { key: /\/1$/ });
-    expect(await submit("rejoined", SAMPLE, 40, [true, true])).toEqual(SOLVED);
     expect(logged).toHaveLength(1);
   });
 
@@ -235,5 +189,36 @@ describe("a fault", () => {
       { MessageBody: { requestPayload: { keys: { input: `input/${name}` } }, responsePayload: { Cause } } },
     ]);
     expect(logged).toMatchObject([{ key: `input/${name}`, error: { Cause } }]);
+  });
+});
+
+describe("an execution that release 63bd14e started", () => {
+  /** Its plan, with the first slice solved by that release and the second by this one. */
+  async function finish(name, body, firstResult) {
+    const etag = await s3.put(`input/${name}`, body);
+    const origin = { stateMachineArn: "arn", sliceBytes: 30, workPrefix: "hyperloop-work/", service: "old", pass: 1 };
+    const keys = { input: `input/${name}`, output: `output/${name}`, report: `errors/${name}.json` };
+    const task = { id: "old", bucket: s3.bucket, keys, stamp: { etag }, startedAt: Date.now(), origin };
+    const ranges = [
+      { index: 0, start: 0, end: 30 },
+      { index: 1, start: 30, end: body.length },
+    ];
+    if (firstResult.outputBytes) await s3.put("hyperloop-work/old/0", "3\n1 2 4\n", { "input-etag": etag });
+    const second = await stepHandler({ step: "slice", task, range: ranges[1] }, contextWith());
+    await stepHandler({ step: "join", task, ranges, results: [firstResult, second] }, contextWith());
+    return [await machine.settled(), await resultsOf(name)];
+  }
+  const solved = { state: "solved", outputBytes: 8, lines: 8, cases: 1, announced: 2 };
+
+  it("ends with its output", async () => {
+    expect(await finish("old", SAMPLE, solved)).toEqual([[], SOLVED]);
+  });
+
+  it("ends with its report", async () => {
+    expect(await finish("old and bad", GARBLED, solved)).toMatchObject([[], { report: { line: 19, case: 2 } }]);
+  });
+
+  it("starts over if what it refused is no fault now", async () => {
+    expect(await finish("old and strict", SAMPLE, { state: "faulty" })).toEqual([[true], SOLVED]);
   });
 });
