@@ -24,7 +24,7 @@ import type { Settings, Slicing } from "./settings.ts";
 import { solverFunction } from "./solver-function.ts";
 
 /**
- * A new account may run very few functions at once. On average these waits come to 11 hours: Lambda keeps an event
+ * A new account may run very few functions at once. On average these waits come to 12 hours: Lambda keeps an event
  * for six, and slices are up to twice the work. One more attempt would not fit an execution's history.
  */
 const WHEN_THROTTLED: RetryProps = {

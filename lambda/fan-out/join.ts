@@ -65,10 +65,11 @@ export function firstFault(results: SliceResult[]): { index?: number; position: 
     position = {
       lines: position.lines + result.lines,
       cases: position.cases + result.cases,
+      fences: position.fences + (result.fences ?? 0),
       announced: result.announced ?? position.announced,
     };
   }
-  return position.cases < position.announced ? lastRead : { position };
+  return position.cases < position.announced || position.fences === 1 ? lastRead : { position };
 }
 
 /** S3 copies what is large enough for a part of its own, after the part in hand is filled. The rest passes through. */

@@ -80,23 +80,43 @@ export function expectOptimal(graphs, output, oracle = bestLegs) {
   }
 }
 
+const NUMBER = String.raw`\d+(?:\.\d*)?(?:[eE][+-]?\d+)?`;
+
+/** By exact arithmetic. Undefined for a fraction, and for what may have thousands marked. */
+function wholeNumber(text) {
+  if (/^\d{1,3}\.\d{3}$/.test(text)) return undefined;
+  const [, whole, fraction = "", exponent = "0"] = text.match(/^(\d+)\.?(\d+)?(?:e(.*))?$/i);
+  const digits = BigInt(whole + fraction);
+  const shift = Math.max(-999, Math.min(999, Number(exponent) - fraction.length));
+  const power = 10n ** BigInt(Math.abs(shift));
+  if (shift >= 0) return Number(digits * power);
+  return digits % power === 0n ? Number(digits / power) : undefined;
+}
+
 /** The numbers on a line, or undefined for a line with anything else. */
 function numbersOn(line) {
-  if (/\d[\u200b\ufeff]+\d/.test(line)) return undefined;
+  if (/[\d.eE+-][\u200b\ufeff]+[\d.eE+-]/.test(line)) return undefined;
   const plain = line.replace(/[\u200b\ufeff]/g, "").replace(/\s/g, " ");
   const separator = plain.match(/[,;]/)?.[0] ?? " ";
-  const cell = '(\\d+|" *\\d* *")';
-  const row = separator === " " ? `( +${cell})* *` : ` *${cell}? *(${separator} *${cell}? *)*`;
+  const cell = `(${NUMBER}|" *(${NUMBER} *)?")`;
+  const row = separator === " " ? `( +${cell})* *` : ` *(${cell} *)?(${separator} *(${cell} *)?)*`;
   if (!new RegExp(`^${row}$`).test(` ${plain}`)) return undefined;
   const cells = separator === " " ? (plain.match(new RegExp(cell, "g")) ?? []) : plain.split(separator);
-  const numbers = cells.map((text) => text.match(/\d+/)?.[0]);
-  while (numbers.length > 0 && numbers.at(-1) === undefined) numbers.pop();
-  return numbers.includes(undefined) ? undefined : numbers.map(Number);
+  const texts = cells.map((text) => text.match(NUMBER)?.[0]);
+  while (texts.length > 0 && texts.at(-1) === undefined) texts.pop();
+  const numbers = texts.map((text) => text && wholeNumber(text));
+  return numbers.includes(undefined) ? undefined : numbers;
 }
 
 /** A reader of UTF-8 inputs in the plainest way. Returns the graphs, or undefined for a file to refuse. */
 export function referenceRead(text) {
   const lines = text.split(/[\r\n]/).filter((line) => numbersOn(line)?.length !== 0);
+  const opening = lines.findIndex((line) => /^[\s\u200b]*(```+|~~~+)[^`]*$/.test(line));
+  if (opening >= 0) {
+    lines.splice(opening, 1);
+    const isClosed = /^[\s\u200b]*(```+|~~~+)[\s\u200b]*$/.test(lines.pop());
+    if (!isClosed || lines.slice(0, opening).some(numbersOn)) return undefined;
+  }
   for (let titles = 0; titles < 10 && /^[\s\u200b"]*[a-z#]/i.test(lines[0] ?? ""); titles++) lines.shift();
   const records = lines.map(numbersOn).reverse();
   const oneLine = records.length === 1 && records[0]?.length > 3 ? records.pop() : undefined;

@@ -45,6 +45,14 @@ const PASTED = {
   "form feeds": (text) => `${text.replaceAll("\n", "\n\f")}\v`,
   "Unicode's spaces": (text) => text.replace(/\b /g, cycling([..."\u1680\u2000\u2003\u2009\u200a\u205f\u3000"])),
   "zero-width characters": (text) => text.replace(/\b/g, cycling([..."\u200b\u200c\u200d\u200e\u2060\ufeff"])),
+  "a data frame's decimals": rows((cells) => padded(cells.map((cell) => `${cell}.0`)).join(",")),
+  exponents: rows((cells) =>
+    cells
+      .map((cell, at) => [Number(cell).toExponential(18), `${cell}00E-02`, `0.00${cell}e+${cell.length + 2}`][at])
+      .join(" "),
+  ),
+  "a Markdown fence": (text) => `\`\`\`text\n${text}\`\`\`\n`,
+  "a fence around one line, under a title": (text) => `Input:\n ~~~~\n${text.replace(/(\d)\n/g, "$1.00 ")}\n\n~~~~ `,
   "one line": (text) => text.replaceAll("\n", " "),
   "one line of commas under a title": (text) => `Input\n${text.trim().replace(/\s/g, ",")}\n\n`,
 };

@@ -3,9 +3,13 @@ export const CR = 0x0d;
 export const CTRL_Z = 0x1a;
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
+export const PLUS = 0x2b;
 export const COMMA = 0x2c;
+export const MINUS = 0x2d;
+export const POINT = 0x2e;
 export const ZERO = 0x30;
 export const SEMICOLON = 0x3b;
+export const LOWER_E = 0x65;
 
 export function endsLine(byte: number): boolean {
   return byte === LF || byte === CR;

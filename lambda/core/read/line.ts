@@ -1,6 +1,19 @@
 // What a line may look like. docs/files.md states the same rules.
 import { quote } from "../model/input-error.ts";
-import { COMMA, CTRL_Z, endsLine, isDigit, QUOTE, SEMICOLON, SPACE, ZERO } from "./ascii.ts";
+import {
+  COMMA,
+  CTRL_Z,
+  endsLine,
+  isDigit,
+  LOWER_E,
+  MINUS,
+  PLUS,
+  POINT,
+  QUOTE,
+  SEMICOLON,
+  SPACE,
+  ZERO,
+} from "./ascii.ts";
 
 /** Why a line is not just numbers, as a message ends. */
 export const FLAWS = {
@@ -8,6 +21,8 @@ export const FLAWS = {
   mixed: "the line mixes separators",
   emptyCell: "a cell before a number is empty",
   invisible: "an invisible character stands between two digits",
+  fraction: "a number is not whole",
+  thousands: "a point before three digits marks thousands in much of the world",
 } as const;
 
 /** How many lines of title may stand above the case count. Any more are prose. */
@@ -90,6 +105,12 @@ export class Line {
     return /^[\s\p{Cf}"]*[\p{L}#\ufffd]/u.test(this.text);
   }
 
+  /** Which kind of Markdown fence it is, if any. One with no word after it can also close. */
+  get fence(): "opening" | "either" | undefined {
+    const match = this.flaw && /^[\s\p{Cf}]*(?:`{3,}|~{3,})([^`]*)$/u.exec(this.text);
+    return match ? (/[^\s\p{Cf}\cZ]/u.test(match[1]) ? "opening" : "either") : undefined;
+  }
+
   /** Its start, for a message. */
   get quoted(): string {
     return quote(this.text.replace(/^[ \t]+/, ""));
@@ -128,15 +149,52 @@ export class Line {
     return hasNumber;
   }
 
+  /** Reads digits with an optional fraction and exponent. The point moves over the digits, so nothing is rounded. */
   private readNumber(): void {
-    const { bytes } = this;
-    let { at } = this;
-    // A double loses the last digits of a huge number, but never wraps it into range.
-    let value = 0;
-    while (isDigit(bytes[at])) value = value * 10 + (bytes[at++] - ZERO);
+    const { bytes, at: start } = this;
+    let value = this.readDigits();
+    const point = this.at;
+    if (bytes[point] === POINT || (bytes[point] | 0x20) === LOWER_E) value = this.readNotation(start, point);
     if (this.count < this.numbers.length) this.numbers[this.count] = value;
     this.count++;
+  }
+
+  private readNotation(start: number, point: number): number {
+    const { bytes } = this;
+    if (bytes[point] === POINT)
+      do this.at++;
+      while (isDigit(bytes[this.at]));
+    const end = this.at;
+    let wholeDigits = point - start + this.readExponent();
+    if (this.at === end && end - point === 4 && wholeDigits <= 3) this.flaw ??= "thousands";
+
+    let value = 0;
+    for (let at = start; at < end; at++) {
+      if (at === point) continue;
+      if (wholeDigits-- > 0) value = value * 10 + (bytes[at] - ZERO);
+      else if (bytes[at] !== ZERO) this.flaw ??= "fraction";
+    }
+    return value > 0 && wholeDigits > 0 ? value * 10 ** wholeDigits : value;
+  }
+
+  private readExponent(): number {
+    const { bytes, at } = this;
+    if ((bytes[at] | 0x20) !== LOWER_E) return 0;
+    const sign = bytes[at + 1];
+    const first = sign === PLUS || sign === MINUS ? at + 2 : at + 1;
+    if (!isDigit(bytes[first])) return 0;
+    this.at = first;
+    return sign === MINUS ? -this.readDigits() : this.readDigits();
+  }
+
+  /** A double loses the last digits of a huge number, but never wraps it into range. */
+  private readDigits(): number {
+    const { bytes } = this;
+    let { at } = this;
+    let value = 0;
+    while (isDigit(bytes[at])) value = value * 10 + (bytes[at++] - ZERO);
     this.at = at;
+    return value;
   }
 
   /** Returns whether any of the padding takes up space. */

@@ -17,6 +17,7 @@ export const RECORDS = {
   count: { numbers: 1, description: "one number, the count of cases" },
   header: { numbers: 2, description: 'two numbers "cities connections"' },
   connection: { numbers: 3, description: 'three numbers "city city length"' },
+  fence: { numbers: 0, description: "the closing fence after the last case" },
   nothing: { numbers: 0, description: "the end of the file after the last case" },
 } as const;
 
@@ -31,6 +32,8 @@ export class Parser {
   /** The number of the case being read, or last read. */
   protected case = 0;
   protected announced = 0;
+  /** How many Markdown fences have been read: one above the case count asks for one after the last case. */
+  protected fences = 0;
 
   private readonly inspector?: Inspector;
   private readonly splitter = new LineSplitter();
@@ -62,7 +65,8 @@ export class Parser {
   }
 
   protected expectNextCase(): void {
-    this.expected = this.case < this.announced ? RECORDS.header : RECORDS.nothing;
+    const ending = this.fences === 1 ? RECORDS.fence : RECORDS.nothing;
+    this.expected = this.case < this.announced ? RECORDS.header : ending;
   }
 
   /** Throws unless the file may end here. */
@@ -74,9 +78,9 @@ export class Parser {
       throw this.prose ?? new InputError("EMPTY_FILE", `${cause} an empty file`, { line: 1 });
     }
     const progress =
-      this.expected === RECORDS.header
-        ? `${this.case} of ${this.announced} cases`
-        : `${this.sink.island.connections} of ${this.connections} connections`;
+      this.expected === RECORDS.connection
+        ? `${this.sink.island.connections} of ${this.connections} connections`
+        : `${this.case} of ${this.announced} cases`;
     throw new InputError("ENDS_EARLY", `${cause} the end of the file after ${progress}`, { ...this.place, line });
   }
 
@@ -108,9 +112,16 @@ export class Parser {
     if (line.length > MAX_LINE_BYTES) throw this.fault("LINE_TOO_LONG", "a line of at most 1 MiB");
     if (line.count === 0 && !line.flaw) return;
 
-    if (expected === RECORDS.nothing) throw this.fault("TRAILING_DATA", expected.description);
-    if (line.flaw) {
-      const fault = this.fault("NOT_A_NUMBER", `${expected.description}, in digits only`, FLAWS[line.flaw]);
+    if (expected === RECORDS.count && this.fences === 0 && line.fence) {
+      this.fences++;
+    } else if (expected === RECORDS.fence && line.fence === "either") {
+      this.fences++;
+      this.expected = RECORDS.nothing;
+    } else if (expected.numbers === 0) {
+      throw this.fault("TRAILING_DATA", expected.description);
+    } else if (line.flaw) {
+      const wanted = line.flaw === "text" ? `${expected.description}, in digits only` : expected.description;
+      const fault = this.fault("NOT_A_NUMBER", wanted, FLAWS[line.flaw]);
       if (expected !== RECORDS.count || line.count > 0) throw fault;
       this.prose ??= fault;
       if (!line.isTitle || ++this.titleLines > MAX_TITLE_LINES) throw this.prose;
@@ -127,7 +138,7 @@ export class Parser {
   private takeFromOneLine(): void {
     const { numbers, description } = this.expected;
     const { line } = this.reader;
-    const isOver = this.expected === RECORDS.nothing;
+    const isOver = numbers === 0;
     if (isOver ? line.numbersLeft > 0 : line.numbersLeft < numbers) {
       const cause = `expected ${description}, found too ${isOver ? "many" : "few"} numbers for a file on one line`;
       throw new InputError("WRONG_NUMBER_COUNT", cause, this.place);

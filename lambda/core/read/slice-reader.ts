@@ -3,10 +3,11 @@ import { STATEMENT } from "../model/limits.ts";
 import { endsLine } from "./ascii.ts";
 import { Parser, RECORDS } from "./parser.ts";
 
-/** A place between cases: how many lines and cases lie before it, and how many cases the file announced. */
+/** A place between cases: how many lines, cases and fences lie before it, and how many cases the file announced. */
 export interface Position {
   readonly lines: number;
   readonly cases: number;
+  readonly fences: number;
   readonly announced: number;
 }
 
@@ -14,7 +15,7 @@ export interface Position {
 export type SliceCounts = Partial<Position> & Pick<Position, "lines" | "cases">;
 
 /** Where counting starts, while the case count is not known. */
-export const NOTHING_READ: Position = { lines: 0, cases: 0, announced: Infinity };
+export const NOTHING_READ: Position = { lines: 0, cases: 0, fences: 0, announced: Infinity };
 
 export interface Slice {
   /** The length of its range. */
@@ -63,16 +64,16 @@ export class SliceReader extends Parser {
   protected override nextLine(): boolean {
     if (!this.hasBegun) return this.skipToHeader();
     if (this.isDone || !super.nextLine()) return false;
+    if (this.mayBeAtEnd && this.reader.line.fence) this.expected = RECORDS.fence;
     this.isDone = this.isPastRange && this.expected === RECORDS.header && this.isHeader;
     return !this.isDone;
   }
 
   protected override finish(): void {
-    const { hasBegun, isDone, case: cases, announced } = this;
-    const mayEndHere = !hasBegun || isDone || (this.expected === RECORDS.header && announced === Infinity);
-    if (!mayEndHere) super.finish();
+    const { hasBegun, isDone, case: cases, fences, announced } = this;
+    if (hasBegun && !isDone && !this.mayBeAtEnd) super.finish();
     const lines = hasBegun ? this.reader.lines - +isDone : 0;
-    this.slice.onEnd?.({ lines, cases, ...(this.slice.isFirst && { announced }) });
+    this.slice.onEnd?.({ lines, cases, fences, ...(this.slice.isFirst && { announced }) });
   }
 
   private skipToHeader(): boolean {
@@ -83,13 +84,19 @@ export class SliceReader extends Parser {
       if (!super.nextLine()) return false;
     } while (!this.isHeader);
 
-    const { lines, cases, announced } = this.slice.position ?? NOTHING_READ;
+    const { lines, cases, fences, announced } = this.slice.position ?? NOTHING_READ;
     this.hasBegun = true;
     this.reader.lines = lines + 1;
     this.case = cases;
+    this.fences = fences;
     this.announced = announced;
     this.expectNextCase();
     return true;
+  }
+
+  /** Without the case count, any case may be the last. The join sums the counts, and finds out. */
+  private get mayBeAtEnd(): boolean {
+    return this.expected === RECORDS.header && this.announced === Infinity;
   }
 
   private get isHeader(): boolean {

@@ -68,6 +68,12 @@ const BAD_FILES = {
   "a Ctrl-Z between cases": [edited(["6 11", "\x1a\n6 11"]), "NOT_A_NUMBER"],
   "a Ctrl-Z after a header": [edited(["6 11", "6 11\x1a"]), "NOT_A_NUMBER"],
   prose: [`${"Words\n".repeat(12)}${THREE}`, "NOT_A_NUMBER"],
+  "a fence that never closes": [`~~~\n${THREE}`, "ENDS_EARLY"],
+  "a fence that never opened": [`${THREE}~~~\n`, "TRAILING_DATA"],
+  "a fence that closes before the last case": [`~~~\n${edited(["\n2 1\n", "\n~~~\n2 1\n"])}`, "NOT_A_NUMBER"],
+  "a fence around too few cases": [`~~~\n${edited([/^3/, "4"])}~~~\n`, "NOT_A_NUMBER"],
+  "two closing fences": [`~~~\n${THREE}~~~\n~~~\n`, "TRAILING_DATA"],
+  "a fence around only its later cases": [`${edited(["6 11", "~~~\n6 11"])}~~~\n`, "NOT_A_NUMBER"],
   "blanks only": [" \n\n \n", "EMPTY_FILE"],
   "one line and then a case": [`${SAMPLE.replaceAll("\n", " ")}\n2 1\n1 2 1\n`, "TRAILING_DATA"],
 };
@@ -103,9 +109,10 @@ describe("every slice size gives the single run's result", () => {
   it("for mutants", async () => {
     const random = new Random(12);
     for (let count = 0; count < 600; count++) {
-      const at = random.between(0, THREE.length);
-      const piece = random.pick([..."0123 \n\r,x\x1a", "", "\n2 1\n"]);
-      const file = THREE.slice(0, at) + piece + THREE.slice(at + random.pick([0, 1, 2, 6]));
+      const text = count % 2 ? THREE : `~~~\n${THREE}~~~`;
+      const at = random.between(0, text.length);
+      const piece = random.pick([..."0123 \n\r,x\x1a", "", "\n2 1\n", ".0", "\n~~~\n"]);
+      const file = text.slice(0, at) + piece + text.slice(at + random.pick([0, 1, 2, 6]));
       await expectSingleResult(file, [random.between(4, 20), random.between(21, 80)]);
     }
   });

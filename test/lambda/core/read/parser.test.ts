@@ -19,6 +19,8 @@ const PADDING = `${" ".repeat(600)}\n`;
 
 const ONE_LINE = SAMPLE.replaceAll("\n", " ");
 
+const FENCE = "```\n";
+
 const withLine = (number, line) =>
   SAMPLE.split("\n")
     .with(number - 1, line)
@@ -54,6 +56,23 @@ describe("chunks", () => {
   });
 });
 
+it.each([
+  ...["6.", "6.0", "6.00", "6.0000", "6E+00", "6.000e0", "6.000000000000000000e+00", "600e-2", "0.06e2"].map((text) => [
+    text,
+    6,
+  ]),
+  ["4.9999E+04", 49_999],
+  ["1234.000", 1_234],
+  ["4e4", 40_000],
+  [`7${"0".repeat(400)}e-400`, 7],
+  [`0.${"0".repeat(400)}7e401`, 7],
+])("reads %s as exactly %i", async (text, length) => {
+  // The ferry wins a tie, and loses by one.
+  const against = (ferry) => `3 3\n1 2 ${text}\n2 3 1\n1 3 ${ferry}\n`;
+  expect(await solve(`1\n${against(length + 1)}`)).toBe("2\n1 3\n");
+  if (length < 49_999) expect(await solve(`1\n${against(length + 2)}`)).toBe("3\n1 2 3\n");
+});
+
 describe("a wrong line", () => {
   it("is named with its case, what was expected and what was found", async () => {
     const error = await refusalOf(GARBLED);
@@ -71,8 +90,11 @@ describe("a wrong line", () => {
     ["1 2 x", "NOT_A_NUMBER"],
     ["1 2 -1", "NOT_A_NUMBER"],
     ["1 2 +1", "NOT_A_NUMBER"],
-    ["1 2 1.0", "NOT_A_NUMBER"],
-    ["1 2 1e3", "NOT_A_NUMBER"],
+    ...["1e", "1e+", "1.0.0", "1e1.0", "1e1e1", ".5", "1.000.000", "```"].map((text) => [
+      `1 2 ${text}`,
+      "NOT_A_NUMBER",
+    ]),
+    ...["0.0", "0e999", "5.0001e4", "1e999", `1e${"9".repeat(400)}`].map((text) => [`1 2 ${text}`, "OUT_OF_RANGE"]),
     ['1,2,"1,500"', "NOT_A_NUMBER"],
     ['"1 2 1"', "NOT_A_NUMBER"],
     ['1,2,"1', "NOT_A_NUMBER"],
@@ -117,6 +139,12 @@ describe("a wrong line", () => {
     ["a case too many", withLine(1, "1"), "TRAILING_DATA", 9, undefined],
     ["text after the last case", `${SAMPLE}\nend`, "TRAILING_DATA", 22, undefined],
     ["records after a Ctrl-Z", withLine(3, "1 2 1\x1a"), "NOT_A_NUMBER", 4, 1],
+    ["a fence that never closes", `${FENCE}${SAMPLE}`, "ENDS_EARLY", 22, undefined],
+    ["a fence that never opened", `${SAMPLE}${FENCE}`, "TRAILING_DATA", 21, undefined],
+    ["a fence that closes early", `${FENCE}${withLine(1, "3")}${FENCE}`, "NOT_A_NUMBER", 22, 3],
+    ["two fences", `${FENCE}${FENCE}${SAMPLE}${FENCE}${FENCE}`, "NOT_A_NUMBER", 2, undefined],
+    ["numbers on the closing fence", `${FENCE}${SAMPLE}\`\`\` 1 2 3`, "TRAILING_DATA", 22, undefined],
+    ["text after the closing fence", `${FENCE}${SAMPLE}${FENCE}Thanks`, "TRAILING_DATA", 23, undefined],
     ["no bytes", "", "EMPTY_FILE", 1, undefined],
     ["only blanks", "\ufeff \r\n\t\n", "EMPTY_FILE", 1, undefined],
     [
@@ -139,6 +167,14 @@ describe("a wrong line", () => {
 
   it.each([
     ["2 1,500", "the line mixes separators"],
+    ...["6.5", "65e-1", "6.000000000000000001", "5.999999999999999999e+00", "1e-999"].map((text) => [
+      `1 2 ${text}`,
+      "a number is not whole",
+    ]),
+    ...["6.000", "1.500", "012.000"].map((text) => [
+      `1 2 ${text}`,
+      "a point before three digits marks thousands in much of the world",
+    ]),
     ["2;4,9", "the line mixes separators"],
     ["1 2 1,", "the line mixes separators"],
     ["1,,2,1", "a cell before a number is empty"],
@@ -201,29 +237,49 @@ describe("a file that is not text", () => {
 });
 
 describe("a mutant of a good file", () => {
-  const PIECES = [...'0123456789  \n\n\r\t\f\u00a0\u2003\u200b\ufeff,,;"-.x#\0', '""', "65537", "4294967297", ""];
-  const PASTED = ["commas", "empty cells and rows", "quoted cells", "a title", "zero-width characters", "one line"];
+  const PIECES = [
+    ...'0123456789  \n\n\r\t\f\u00a0\u2003\u200b\ufeff,,;"-+..eE`x#\0',
+    '""',
+    ".0",
+    ".000",
+    "e0",
+    "\n```\n",
+    "65537",
+    "4294967297",
+    "",
+  ];
+  const PASTED = [
+    "commas",
+    "empty cells and rows",
+    "quoted cells",
+    "a title",
+    "zero-width characters",
+    "one line",
+    "a data frame's decimals",
+    "a Markdown fence",
+  ];
   const pasted = (name) =>
     `${new Map(SAVED_FORMS).get(`${name} in UTF-8`)(SAMPLE)}`.replace(/[\u200c-\u2060]/g, "\u200b");
 
-  it.each([["nothing else", SAMPLE], ...PASTED.map((name) => [name, pasted(name)])])(
-    "with %s is refused or solved, exactly as a plain reader would have it",
-    async (_, original) => {
-      const random = new Random(2077);
-      const verdicts = { solved: 0, refused: 0 };
-      for (let count = 0; count < 4_500; count++) {
-        let text = original;
-        for (let edits = random.between(1, 3); edits > 0; edits--) {
-          const at = random.between(0, text.length);
-          text = text.slice(0, at) + random.pick(PIECES) + text.slice(at + random.pick([0, 0, 1, 1, 6]));
-        }
-        const graphs = referenceRead(text);
-        const chunks = [PADDING, ...inChunks(text, random.between(1, 200))];
-        if (graphs) expectOptimal(graphs, await solve(chunks));
-        else expect(await refusalOf(chunks), text).toBeInstanceOf(InputError);
-        verdicts[graphs ? "solved" : "refused"]++;
+  it.each([
+    ["nothing else", SAMPLE],
+    ["exponents", SAMPLE.replace(/\d+$/gm, "$&0e-1")],
+    ...PASTED.map((name) => [name, pasted(name)]),
+  ])("with %s is refused or solved, exactly as a plain reader would have it", async (_, original) => {
+    const random = new Random(2077);
+    const verdicts = { solved: 0, refused: 0 };
+    for (let count = 0; count < 4_500; count++) {
+      let text = original;
+      for (let edits = random.pick([1, 1, 1, 2, 3]); edits > 0; edits--) {
+        const at = random.between(0, text.length);
+        text = text.slice(0, at) + random.pick(PIECES) + text.slice(at + random.pick([0, 0, 1, 1, 6]));
       }
-      expect(Math.min(verdicts.solved, verdicts.refused)).toBeGreaterThan(300);
-    },
-  );
+      const graphs = referenceRead(text);
+      const chunks = [PADDING, ...inChunks(text, random.between(1, 200))];
+      if (graphs) expectOptimal(graphs, await solve(chunks));
+      else await expect(solve(chunks), text).rejects.toBeInstanceOf(InputError);
+      verdicts[graphs ? "solved" : "refused"]++;
+    }
+    expect(Math.min(verdicts.solved, verdicts.refused)).toBeGreaterThan(300);
+  });
 });
