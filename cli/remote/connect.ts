@@ -9,6 +9,7 @@ export async function connect(bucket: string, session: Session): Promise<S3Clien
   const usual = createClient(session.config);
   // As in the AWS CLI: a server of one's own seldom has a host name for each bucket.
   const forcePathStyle = Boolean(await usual.config.serviceConfiguredEndpoint?.());
+  const target = `bucket "${bucket}"`;
 
   for (let region = await regionOf(usual), isRedirected = false; ; isRedirected = true) {
     const client = createClient({ ...session.config, region, forcePathStyle });
@@ -19,13 +20,12 @@ export async function connect(bucket: string, session: Session): Promise<S3Clien
         if (named && named !== region && !isRedirected) elsewhere = named;
         else throw error;
       });
-    const persist = session.persist(`bucket "${bucket}"`, permissionFor);
-    await persist(lookForBucket, { commandName: "HeadBucket" })(undefined).catch((error: unknown) => {
+    await session.retry(lookForBucket, { target, permission: permissionFor("HeadBucket") }).catch((error: unknown) => {
       if (statusOf(error) !== 404) throw error;
       throw new Error(`there is no bucket "${bucket}": use the BucketName that "cdk deploy" printed`);
     });
     if (elsewhere === undefined) {
-      client.middlewareStack.add(persist, { priority: "high" });
+      client.middlewareStack.add(session.persist(target, permissionFor), { priority: "high" });
       return client;
     }
     region = elsewhere;

@@ -61,7 +61,8 @@ export class Session {
         this.retry(() => next(args), { target, permission: permissionFor(commandName.replace(/Command$/, "")) });
   }
 
-  private async retry<T>(request: () => Promise<T>, attempt: Attempt): Promise<T> {
+  /** Repeats a request while its fault may pass, and stops the run if every other would meet that fault too. */
+  async retry<T>(request: () => Promise<T>, attempt: Attempt): Promise<T> {
     let failingSince: number | undefined;
     for (let pauseMs = 100; ; pauseMs = Math.min(2_000, 2 * pauseMs)) {
       try {
