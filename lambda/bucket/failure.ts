@@ -7,7 +7,7 @@ const PERMISSIONS: Record<string, string> = {
   HeadObject: "GetObject",
   CreateMultipartUpload: "PutObject",
   UploadPart: "PutObject",
-  UploadPartCopy: "PutObject",
+  UploadPartCopy: "PutObject, and s3:GetObject on its source",
   CompleteMultipartUpload: "PutObject",
 };
 
