@@ -1,0 +1,48 @@
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { folderWith, run } from "../support/command.ts";
+import { ROOT, SAMPLE } from "../support/inputs.ts";
+
+function checkoutWith(files) {
+  const cwd = folderWith(files);
+  for (const path of [".gitattributes", ".npmrc", "package.json", "scripts/check-tools.js"]) {
+    cpSync(join(ROOT, path), join(cwd, path));
+  }
+  return cwd;
+}
+
+describe("a checkout", () => {
+  it("gets LF where Git is set to write CRLF", async () => {
+    const cwd = checkoutWith({ "sample.txt": SAMPLE });
+    await run("bash", ["-c", "git init && git add . && git -c core.autocrlf=true checkout-index -a --prefix=new/"], {
+      cwd,
+    });
+    expect(readFileSync(join(cwd, "new", "sample.txt"), "utf8")).toBe(SAMPLE);
+  });
+
+  it("gets its tools with NODE_ENV=production and --omit=dev", async () => {
+    const cwd = checkoutWith({
+      "tool/package.json": '{ "name": "tool", "version": "1.0.0" }',
+    });
+    const install = `echo '{ "devDependencies": { "tool": "file:tool" } }' > package.json
+      npm install --omit=dev --offline --silent --no-audit && ls node_modules`;
+    const env = { NODE_ENV: "production", npm_config_include: undefined, npm_config_local_prefix: undefined };
+    expect((await run("bash", ["-c", install], { cwd, env })).stdout).toBe("tool\n");
+  });
+
+  it.each([
+    ["nothing installed", {}, /^[^\n]*run "npm ci"\.\n$/],
+    ["only Node 20", { "node_modules/esbuild/package.json": "" }, /^[^\n]*"npm ci --ignore-scripts=false"\.\n$/],
+  ])("with %s says in one line how to mend that, from every script that needs it", async (_, files, advice) => {
+    const cwd = checkoutWith({
+      ...files,
+      "20.cjs": 'Object.defineProperty(process.versions, "node", { value: "20" })',
+    });
+    const { scripts } = JSON.parse(readFileSync(join(cwd, "package.json"), "utf8"));
+    for (const script of Object.values(scripts).filter((line) => /node \S+\.ts/.test(line))) {
+      const result = await run("bash", ["-c", script], { cwd, env: { NODE_OPTIONS: "--require ./20.cjs" } });
+      expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(advice) });
+    }
+  });
+});
