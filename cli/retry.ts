@@ -53,7 +53,9 @@ async function invokerOf(FunctionName: string, deployment: Deployment): Promise<
   // S3 triggers only a function of its own region.
   const region = await deployment.client.config.region();
   const client = new LambdaClient({ ...session.config, region });
-  client.middlewareStack.add(session.persist(`function "${FunctionName}"`, () => "lambda:InvokeFunction"));
+  client.middlewareStack.add(
+    session.persist(() => ({ target: `function "${FunctionName}"`, permission: "lambda:InvokeFunction" })),
+  );
   return async (name) => {
     const Payload = JSON.stringify(uploadEvent(bucket, prefixes.input + name));
     await client.send(new InvokeCommand({ FunctionName, InvocationType: "Event", Payload })).catch((error: unknown) => {

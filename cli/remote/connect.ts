@@ -1,7 +1,6 @@
 import { HeadBucketCommand, type S3Client, type S3ServiceException } from "@aws-sdk/client-s3";
 import { createClient } from "../../lambda/bucket/client.ts";
 import { permissionFor, statusOf } from "../../lambda/bucket/failure.ts";
-import { regionOf } from "./region.ts";
 import type { Session } from "./session.ts";
 
 /** A client that is known to reach the bucket, in the bucket's own region. */
@@ -11,7 +10,7 @@ export async function connect(bucket: string, session: Session): Promise<S3Clien
   const forcePathStyle = Boolean(await usual.config.serviceConfiguredEndpoint?.());
   const target = `bucket "${bucket}"`;
 
-  for (let region = await regionOf(usual), isRedirected = false; ; isRedirected = true) {
+  for (let region = session.config.region, isRedirected = false; ; isRedirected = true) {
     const client = createClient({ ...session.config, region, forcePathStyle });
     let elsewhere: string | undefined;
     const lookForBucket = (): Promise<unknown> =>
@@ -25,7 +24,10 @@ export async function connect(bucket: string, session: Session): Promise<S3Clien
       throw new Error(`there is no bucket "${bucket}": use the BucketName that "cdk deploy" printed`);
     });
     if (elsewhere === undefined) {
-      client.middlewareStack.add(session.persist(target, permissionFor), { priority: "high" });
+      client.middlewareStack.add(
+        session.persist((operation) => ({ target, permission: permissionFor(operation) })),
+        { priority: "high" },
+      );
       return client;
     }
     region = elsewhere;

@@ -14,6 +14,8 @@ const TEXT = { type: "string" } as const;
 export const DEPLOYMENT_OPTIONS = {
   stack: TEXT,
   bucket: TEXT,
+  profile: TEXT,
+  region: TEXT,
   timeout: TEXT,
   concurrency: TEXT,
   "input-prefix": TEXT,
@@ -23,13 +25,15 @@ export const DEPLOYMENT_OPTIONS = {
 
 export const DEPLOYMENT_HELP: string = `  --stack NAME          Whose outputs name the bucket and the rest, default ${DEFAULT_STACK}
   --bucket NAME         Use this bucket, and look up no stack
+  --profile NAME        Use this AWS profile, whatever the variables say
+  --region NAME         Look for the stack in this region
   --timeout SECONDS     How long to wait for a result or for the network, default 960
   --concurrency N       Requests at once, default 8
   --input-prefix P      Default the stack's, or input/
   --output-prefix P     Default the stack's, or output/
   --errors-prefix P     Default the stack's, or errors/
 
-Credentials, region, endpoint and proxy come from the same places as for the AWS CLI.`;
+With the same flags, variables and files, it reaches the account and region that "cdk deploy" does.`;
 
 type Flags = Partial<Record<keyof typeof DEPLOYMENT_OPTIONS, string>>;
 
@@ -48,12 +52,14 @@ export interface Deployment {
 
 /** Takes from the stack what the flags leave open. */
 export async function findDeployment(flags: Flags): Promise<Deployment> {
-  const session = new Session(1_000 * (wholeNumber("timeout", flags.timeout, [1, 86_400]) ?? 960));
+  const patienceMs = 1_000 * (wholeNumber("timeout", flags.timeout, [1, 86_400]) ?? 960);
   const limit = pLimit(wholeNumber("concurrency", flags.concurrency, [1, 50]) ?? 8);
+  const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
+  const session = await Session.open(flags, patienceMs);
   const stack = flags.stack ?? DEFAULT_STACK;
-  const outputs = flags.bucket === undefined ? await (await import("./stack.ts")).outputsOf(stack, session) : {};
+  const outputs = givenBucket ? {} : await (await import("./stack.ts")).outputsOf(stack, session);
 
-  const bucket = flags.bucket === undefined ? outputs[OUTPUTS.bucket] : bucketName(flags.bucket);
+  const bucket = givenBucket ?? outputs[OUTPUTS.bucket];
   if (!bucket)
     throw new Error(`stack "${stack}" has no ${OUTPUTS.bucket} output: wait for its deploy, or pass --bucket`);
   const prefixes = prefixesOf({

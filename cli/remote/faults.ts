@@ -26,9 +26,7 @@ export interface Attempt {
 export function explainFatal(error: unknown, { target, permission }: Attempt): string | undefined {
   const cause = causeOf(error);
   const renew = 'renew them, as with "aws sso login", and run the command again';
-  if (isNamed(error, "CredentialsProviderError", "TokenProviderError")) {
-    return `no AWS credentials: run "aws configure" or "aws sso login", or set AWS_PROFILE (${cause})`;
-  }
+  if (isNamed(error, "CredentialsProviderError", "TokenProviderError")) return explainNoCredentials(error);
   if (isNamed(error, "ExpiredToken", "ExpiredTokenException", "TokenRefreshRequired")) {
     return `your AWS credentials have expired: ${renew}`;
   }
@@ -44,15 +42,19 @@ export function explainFatal(error: unknown, { target, permission }: Attempt): s
   }
   if (isNamed(error, "NoSuchBucket")) return `there is no ${target}`;
   if (isPassing(error) || statusOf(error) === undefined || statusOf(error) === 407) {
-    return `cannot reach ${target}: check the network, any proxy, AWS_CA_BUNDLE, AWS_REGION and AWS_ENDPOINT_URL (${cause})`;
+    return `cannot reach ${target}: check the network, any proxy, AWS_CA_BUNDLE, the region and AWS_ENDPOINT_URL (${cause})`;
   }
   return undefined;
+}
+
+export function explainNoCredentials(error: unknown): string {
+  return `no AWS credentials: run "aws configure" or "aws sso login", or pass --profile (${causeOf(error)})`;
 }
 
 function nameOf(error: unknown): string {
   return error instanceof Error ? error.name : "";
 }
 
-function causeOf(error: unknown): string {
+export function causeOf(error: unknown): string {
   return (messageOf(error) || `${codeOf(error)}`).split("\n")[0];
 }

@@ -1,9 +1,7 @@
-import { readFileSync } from "node:fs";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { NodeHttpHandler } from "@smithy/node-http-handler";
 import { HttpProxyAgent } from "http-proxy-agent";
 import { HttpsProxyAgent } from "https-proxy-agent";
-import { unreadable } from "../io.ts";
 import { proxyFor } from "./proxy.ts";
 
 const SILENCE_MS = 60_000;
@@ -15,10 +13,11 @@ type Handle = NodeHttpHandler["handle"];
 /** Carries the requests of every AWS client as the AWS CLI would: through its proxies, trusting its certificates. */
 export class Network {
   private readonly handlers = new Map<string, NodeHttpHandler>();
-  private readonly ca = readCaBundle();
+  private readonly ca?: Buffer;
   private readonly stopped: AbortSignal;
 
-  constructor(stopped: AbortSignal) {
+  constructor(stopped: AbortSignal, ca: Buffer | undefined) {
+    this.ca = ca;
     this.stopped = stopped;
   }
 
@@ -48,14 +47,5 @@ export class Network {
         checkServerIdentity(origin.hostname.replace(/^\[|\]$/g, ""), certificate),
     });
     return new NodeHttpHandler({ ...timeouts, httpAgent: new HttpProxyAgent(proxy, options), httpsAgent });
-  }
-}
-
-function readCaBundle(): Buffer | undefined {
-  const path = process.env.AWS_CA_BUNDLE;
-  try {
-    return path ? readFileSync(path) : undefined;
-  } catch (error) {
-    throw unreadable(`AWS_CA_BUNDLE, ${path}`, error);
   }
 }

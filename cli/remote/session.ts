@@ -1,9 +1,9 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { S3ClientConfig } from "@aws-sdk/client-s3";
-import { defaultProvider } from "@aws-sdk/credential-provider-node";
+import { type Credentials, signIn } from "./credentials.ts";
 import { type Attempt, explainFatal, isPassing } from "./faults.ts";
 import { Network } from "./network.ts";
+import { type Choices, readSettings } from "./settings.ts";
 
 /** A first request that keeps failing is more likely a wrong setting than an outage. */
 const FIRST_CONTACT_MS = 10_000;
@@ -14,7 +14,7 @@ export class Interrupted extends Error {
   override readonly message = "interrupted";
 }
 
-type Middleware = <Args, Result>(
+type Middleware = <Args extends { input: object }, Result>(
   next: (args: Args) => Promise<Result>,
   context: { commandName?: string },
 ) => (args: Args) => Promise<Result>;
@@ -24,25 +24,35 @@ export class Session {
   /** How long one request is retried. */
   readonly patienceMs: number;
   /** What every client needs. */
-  readonly config: Pick<S3ClientConfig, "credentials" | "maxAttempts"> & { requestHandler: Network };
+  readonly config: { region: string; requestHandler: Network; maxAttempts: number; credentials?: Credentials };
   private readonly controller = new AbortController();
   private hasReachedAws = false;
 
-  constructor(patienceMs: number) {
-    const { env } = process;
-    // On Node 20 the SDK would print a paragraph about its future releases before every result.
-    env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-    if (!env.AWS_REGION && env.AWS_DEFAULT_REGION) env.AWS_REGION = env.AWS_DEFAULT_REGION;
-
+  private constructor(patienceMs: number, region: string, ca: Buffer | undefined) {
     this.patienceMs = patienceMs;
-    const requestHandler = new Network(this.stopped);
     // The SDK's own second attempt is the one that corrects a wrong clock.
-    this.config = {
-      requestHandler,
-      maxAttempts: 2,
-      credentials: defaultProvider({ clientConfig: { requestHandler } }),
-    };
+    this.config = { region, requestHandler: new Network(this.stopped, ca), maxAttempts: 2 };
     setMaxListeners(0, this.stopped);
+  }
+
+  /** Signs in to the account and region that the CDK CLI would use. */
+  static async open(flags: Choices, patienceMs: number): Promise<Session> {
+    // On Node 20 the SDK would print a paragraph about its future releases before every result.
+    process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+    const settings = await readSettings(flags);
+    const session = new Session(patienceMs, settings.region, settings.ca);
+    const { requestHandler, maxAttempts } = session.config;
+    const persist = session.persist((operation, { RoleArn }) => ({
+      target: `role "${RoleArn}"`,
+      permission: `sts:${operation}`,
+    }));
+    session.config.credentials = await signIn(settings, {
+      clientConfig: { requestHandler, maxAttempts },
+      clientPlugins: [{ applyToStack: (stack): void => stack.add(persist) }],
+    });
+    // STS may be in another region, so its answer says little about the settings.
+    session.hasReachedAws = false;
+    return session;
   }
 
   /** Its reason is what to tell the user. */
@@ -54,11 +64,11 @@ export class Session {
     this.controller.abort(reason);
   }
 
-  /** A middleware for one client, whose operations need the given permissions. */
-  persist(target: string, permissionFor: (operation: string) => string): Middleware {
+  /** A middleware that sends each request of a client through `retry`. */
+  persist(describe: (operation: string, input: { Key?: string; RoleArn?: string }) => Attempt): Middleware {
     return (next, { commandName = "" }) =>
       (args): ReturnType<typeof next> =>
-        this.retry(() => next(args), { target, permission: permissionFor(commandName.replace(/Command$/, "")) });
+        this.retry(() => next(args), describe(commandName.replace(/Command$/, ""), args.input));
   }
 
   /** Repeats a request while its fault may pass, and stops the run if every other would meet that fault too. */

@@ -1,13 +1,14 @@
 import { CloudFormationClient, DescribeStacksCommand } from "@aws-sdk/client-cloudformation";
 import { isNamed } from "../../lambda/bucket/failure.ts";
-import { regionOf } from "./region.ts";
 import type { Session } from "./session.ts";
 
 /** A stack's outputs, by name. */
 export async function outputsOf(stack: string, session: Session): Promise<Record<string, string | undefined>> {
   const client = new CloudFormationClient(session.config);
-  const region = await regionOf(client);
-  client.middlewareStack.add(session.persist(`stack "${stack}"`, () => "cloudformation:DescribeStacks"));
+  const { region } = session.config;
+  client.middlewareStack.add(
+    session.persist(() => ({ target: `stack "${stack}"`, permission: "cloudformation:DescribeStacks" })),
+  );
   const { Stacks = [] } = await client.send(new DescribeStacksCommand({ StackName: stack })).catch((error: unknown) => {
     if (!isNamed(error, "ValidationError")) throw error;
     throw new Error(`there is no stack "${stack}" in ${region}: run "npx cdk deploy", or pass --stack or --bucket`);

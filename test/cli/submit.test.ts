@@ -171,14 +171,6 @@ describe("submit", () => {
     });
   });
 
-  it("uses a profile's credentials and region", async () => {
-    const config = `[profile work]\nregion = eu-west-1\naws_access_key_id = from-profile\naws_secret_access_key = made-up\n`;
-    const folder = folderWith({ file: SAMPLE, ".aws/config": config });
-    const unset = { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined, AWS_REGION: undefined };
-    expect((await submit(folder, ["file"], { env: { ...unset, HOME: folder, AWS_PROFILE: "work" } })).code).toBe(0);
-    expect(proxy.requests[0].headers.authorization).toMatch(/from-profile\/\d+\/eu-west-1/);
-  });
-
   it.each([
     [["a/x", "b/x"], {}, 2, "a/x and b/x would overwrite each other"],
     [["a", "b"], {}, 2, "a/x and b/x would overwrite each other"],
@@ -189,7 +181,6 @@ describe("submit", () => {
     [["a", "absent"], {}, 3, "cannot read absent"],
     [["a", "--bucket", "misspelt"], {}, 3, 'there is no bucket "misspelt"'],
     [["a"], { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined }, 3, "no AWS credentials"],
-    [["a"], { AWS_REGION: undefined }, 3, "no AWS region"],
     [["a", "--bucket", "s3://name/input/"], {}, 2, "a prefix goes in --input-prefix"],
     [["a", "--timeout", "1"], { AWS_ENDPOINT_URL: stopped.url }, 3, "cannot reach bucket"],
   ])("refuses %j with %j in one line, before any upload", async (args, env, code, message) => {

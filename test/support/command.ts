@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -10,16 +10,29 @@ import { ROOT } from "./inputs.ts";
 
 export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).bin.hyperloop);
 
-export async function run(program, args, { input = "", env, cwd, onSpawn } = {}) {
-  const child = spawn(program, args, { cwd, env: { ...childEnvironment(), ...env } });
+const NO_CHOICES = { CDK_PROFILE: undefined, CDK_REGION: undefined, REQUESTS_CA_BUNDLE: undefined };
+
+/** With an input of null, standard input stays open. */
+export async function run(program, args, { input = "", env, cwd, detached, onSpawn } = {}) {
+  const child = spawn(program, args, { cwd, detached, env: { ...childEnvironment(), ...NO_CHOICES, ...env } });
   onSpawn?.(child);
   // A program that refuses its input early closes the pipe.
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin.on("error", () => {});
+  if (input !== null) child.stdin.end(input);
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   return { code, stdout, stderr };
 }
 
 export const hyperloop = (args, options) => run(process.execPath, [CLI, ...args], options);
+
+export const HAS_TERMINALS = process.platform === "linux" && existsSync("/usr/bin/script");
+
+/** Runs a line of shell on a pseudo-terminal, and types the next of `answers` at each prompt. */
+export function onTerminal(line, answers, options) {
+  const onSpawn = ({ stdin, stdout }) =>
+    stdout.on("data", (chunk) => /MFA code for \S+: $/.test(chunk) && stdin.write(answers.shift() ?? "\n"));
+  return run("script", ["-qec", line, "/dev/null"], { ...options, input: null, onSpawn });
+}
 
 /** A folder that lasts for the test, holding the given { path: contents }. */
 export function folderWith(files = {}) {

@@ -3,7 +3,7 @@ import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../lambda/bucket/layout.ts";
 import { createHandler } from "../../lambda/handler.ts";
 import { contextWith, useBucket } from "./bucket.ts";
-import { hyperloop } from "./command.ts";
+import { folderWith, hyperloop } from "./command.ts";
 
 /** A bucket whose uploads through the proxy trigger the handler, and a way to run the command against it. */
 export async function useDeployment() {
@@ -20,7 +20,7 @@ export async function useDeployment() {
   beforeEach(() => onUpload(trigger));
 
   const command = (args, { env, ...options } = {}) =>
-    hyperloop(args, { ...options, env: { AWS_ENDPOINT_URL: proxy.url, ...env } });
+    hyperloop(args, { ...options, env: { AWS_ENDPOINT_URL: proxy.url, HOME: folderWith(), ...env } });
   const submit = (cwd, args, options) => command(["submit", "--bucket", s3.bucket, ...args], { cwd, ...options });
   return { ...bucket, handle, trigger, onUpload, command, submit };
 }

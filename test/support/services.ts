@@ -46,6 +46,41 @@ export async function lambdaService(name, answers = []) {
   return { events, env: { AWS_ENDPOINT_URL_LAMBDA: await serve(server) } };
 }
 
+/**
+ * AssumeRole, for { role's ARN: { trusts: a key's id, code: of its MFA device, seconds: of a session } }. As in STS, a
+ * code works once. The keys that it issues are named after the role.
+ */
+export async function tokenService(roles) {
+  const calls = [];
+  const spent = new Set();
+  const server = createServer(async (incoming, response) => {
+    const call = Object.fromEntries(new URLSearchParams(await text(incoming)));
+    const { key, region } = signerOf(incoming);
+    calls.push({ ...call, key, region });
+    const { trusts, code, seconds = call.DurationSeconds } = roles[call.RoleArn] ?? {};
+    const deny = (message) => {
+      const error = `<Type>Sender</Type><Code>AccessDenied</Code><Message>${message}</Message>`;
+      response.writeHead(403).end(`<ErrorResponse><Error>${error}</Error></ErrorResponse>`);
+    };
+    if (call.SerialNumber && (call.TokenCode !== code || spent.has(code))) {
+      return deny("MultiFactorAuthentication failed with invalid MFA one time pass code.");
+    }
+    spent.add(call.TokenCode);
+    if (key !== trusts || (code && !call.SerialNumber)) return deny(`User: ${key} is not authorized.`);
+    const keys = `<AccessKeyId>${call.RoleArn.split("/")[1]}</AccessKeyId><SecretAccessKey>made-up</SecretAccessKey>`;
+    const expiry = new Date(Date.now() + 1_000 * seconds).toISOString();
+    const result = `<Credentials>${keys}<SessionToken>token</SessionToken><Expiration>${expiry}</Expiration></Credentials>`;
+    response.end(`<AssumeRoleResponse><AssumeRoleResult>${result}</AssumeRoleResult></AssumeRoleResponse>`);
+  });
+  return { calls, env: { AWS_ENDPOINT_URL_STS: await serve(server) } };
+}
+
+/** Who signed a request, and for where. */
+export function signerOf({ headers }) {
+  const [key, , region] = headers.authorization.match(/Credential=([^,]+)/)[1].split("/");
+  return { key, region };
+}
+
 function splice(socket, port) {
   const onward = connect(port, "127.0.0.1");
   for (const [from, to] of [

@@ -51,7 +51,7 @@ describe("the stack", () => {
   });
 });
 
-describe("the AWS CLI's settings", () => {
+describe("the network's settings", () => {
   const withSettings = (env) => submit(undefined, ["-"], { input: SAMPLE, env });
   const trusting = () => ({ AWS_CA_BUNDLE: `${folderWith({ "ca.pem": s3.secure.certificate })}/ca.pem` });
   const status = (env) => command(["status", "--bucket", s3.bucket], { env });
@@ -84,6 +84,15 @@ describe("the AWS CLI's settings", () => {
       expect(await status(env)).toMatchObject({ code: 3, stderr: expect.stringMatching(/AWS_CA_BUNDLE.*self-signed/) });
     }
     expect(new Set(web.seen)).toEqual(new Set([new URL(s3.secure.url).host]));
+  });
+
+  it("trust a profile's ca_bundle, which wins over REQUESTS_CA_BUNDLE and loses to AWS_CA_BUNDLE", async () => {
+    const HOME = folderWith({ ".aws/config": "[profile own]\nca_bundle = ~/ca.pem", "ca.pem": s3.secure.certificate });
+    const env = { HOME, AWS_ENDPOINT_URL: s3.secure.url, AWS_DEFAULT_PROFILE: "own", REQUESTS_CA_BUNDLE: "absent.pem" };
+    expect((await status(env)).code).toBe(0);
+    expect((await status({ ...env, AWS_CA_BUNDLE: "first.pem" })).stderr).toContain(
+      "cannot read the CA bundle first.pem",
+    );
   });
 
   it("still have the server's name checked through a proxy", async () => {

@@ -1,0 +1,44 @@
+import { fromEnv } from "@aws-sdk/credential-provider-env";
+import { type FromIniInit, fromIni } from "@aws-sdk/credential-provider-ini";
+import { defaultProvider } from "@aws-sdk/credential-provider-node";
+import { isNamed } from "../../lambda/bucket/failure.ts";
+import { causeOf, explainNoCredentials } from "./faults.ts";
+import { askForCode } from "./mfa.ts";
+import { type Settings, variable } from "./settings.ts";
+
+export type Credentials = ReturnType<typeof fromIni>;
+
+/** Resolves to the credentials that the CDK CLI would use, once they have been obtained. All clients share them. */
+export async function signIn(settings: Settings, sts: FromIniInit): Promise<Credentials> {
+  const { profile, isProfileChosen, missingProfile, region } = settings;
+  if (!isProfileChosen && hasKeys()) return fromEnv();
+
+  let isSignedIn = false;
+  const mfaCodeProvider = async (device: string): Promise<string> => {
+    // The SDK renews a role early and in the background, when nobody may be there to answer.
+    if (isSignedIn) throw new Error("only a new run asks for a new MFA code");
+    if (missingProfile) throw noSuchProfile(missingProfile);
+    return askForCode(device);
+  };
+  const init = { ...sts, profile, parentClientConfig: { region }, mfaCodeProvider };
+  const credentials = isProfileChosen ? fromIni(init) : defaultProvider(init);
+  await credentials().catch((error: unknown) => {
+    if (!isNamed(error, "CredentialsProviderError", "TokenProviderError")) throw new Error(causeOf(error));
+    throw missingProfile ? noSuchProfile(missingProfile) : new Error(explainNoCredentials(error));
+  });
+  isSignedIn = true;
+  return credentials;
+}
+
+function noSuchProfile(name: string): Error {
+  return new Error(`there is no AWS profile "${name}": "aws configure list-profiles" names those you have`);
+}
+
+/** Whether variables hold keys. If so, gives them the names that the SDK knows. */
+function hasKeys(): boolean {
+  if (!variable("ACCESS_KEY_ID") || !variable("SECRET_ACCESS_KEY")) return false;
+  for (const name of ["ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN"]) {
+    if (variable(name)) process.env[`AWS_${name}`] = variable(name);
+  }
+  return true;
+}

@@ -1,0 +1,128 @@
+import { describe, expect, it } from "vitest";
+import { CLI, folderWith, HAS_TERMINALS, onTerminal } from "../../support/command.ts";
+import { useDeployment } from "../../support/deployment.ts";
+import { SAMPLE } from "../../support/inputs.ts";
+import { cloudFormation, lambdaService, signerOf, tokenService } from "../../support/services.ts";
+
+const { s3, proxy, command } = await useDeployment();
+
+const arn = (role) => `arn:aws:iam::111111111111:role/${role}`;
+const DEVICE = "arn:aws:iam::111111111111:mfa/phone";
+const keys = (id) => `aws_access_key_id = ${id}\naws_secret_access_key = made-up`;
+const FILES = {
+  ".aws/credentials": `[default]\n${keys("default")}\n[work]\n${keys("work")}\n[bare]\n${keys("bare")}`,
+  ".aws/config": `
+    [default]\nregion = eu-west-1
+    [profile work]\nregion = eu-west-2\nsdk_ua_app_id = at-work
+    [profile admin]\nrole_arn = ${arn("admin")}\nsource_profile = work
+    [profile barred]\nrole_arn = ${arn("admin")}\nsource_profile = bare
+    [profile orphan]\nrole_arn = ${arn("guarded")}\nsource_profile = gone\nmfa_serial = ${DEVICE}
+    [profile guarded]\nrole_arn = ${arn("guarded")}\nsource_profile = work\nmfa_serial = ${DEVICE}`,
+};
+const ROLES = { [arn("admin")]: { trusts: "work" }, [arn("guarded")]: { trusts: "work", code: "123456" } };
+const KEYS = { AWS_ACCESS_KEY_ID: "variables", AWS_SECRET_ACCESS_KEY: "made-up" };
+
+/** A user's home, which is also the current folder, and no variable that names an account. */
+async function user({ files, roles = ROLES } = {}) {
+  const HOME = folderWith({ ...FILES, ...files });
+  const sts = await tokenService(roles);
+  const unset = { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined, AWS_REGION: undefined };
+  const env = { HOME, AWS_ENDPOINT_URL: proxy.url, ...unset, ...sts.env };
+  const status = (args, more) =>
+    // A process of its own session has no terminal.
+    command(["status", "--bucket", s3.bucket, ...args], { cwd: HOME, env: { ...env, ...more }, detached: true });
+  return { cwd: HOME, env, sts, status };
+}
+
+const signers = () => [...new Set(proxy.requests.map((request) => Object.values(signerOf(request)).join(" in ")))];
+
+describe("the account and region are the CDK CLI's", () => {
+  const chosen = { ".cdk.json": '{ "profile": "bare", "region": "sa-east-1" }', "cdk.json": '{ "profile": "work" }' };
+  it.each([
+    [[], {}, "default in eu-west-1"],
+    [[], { AWS_DEFAULT_PROFILE: "work" }, "work in eu-west-2"],
+    [[], { AWS_DEFAULT_PROFILE: "work", AWS_PROFILE: "bare" }, "bare in eu-west-1"],
+    [[], { ...KEYS, AWS_PROFILE: "work" }, "variables in eu-west-2"],
+    [[], { ...KEYS, AWS_PROFILE: "gone", AWS_DEFAULT_REGION: "us-west-1" }, "variables in us-west-1"],
+    [[], { AMAZON_ACCESS_KEY_ID: "a", AMAZON_SECRET_ACCESS_KEY: "b", AMAZON_REGION: "us-west-1" }, "a in us-west-1"],
+    [["--profile", "work"], { ...KEYS, AWS_PROFILE: "bare" }, "work in eu-west-2"],
+    [["--profile", "work"], { AWS_REGION: "us-west-2", AWS_DEFAULT_REGION: "us-west-1" }, "work in us-west-2"],
+    [["--profile", "admin", "--region", "ap-south-1"], { AWS_REGION: "us-west-2" }, "admin in ap-south-1"],
+    [[], { ...KEYS, AWS_REGION: "us-west-2" }, "work in sa-east-1", chosen],
+    [[], { CDK_PROFILE: "default" }, "default in sa-east-1", chosen],
+  ])("with %j and %j: %s", async (args, env, expected, files) => {
+    const { status } = await user({ files });
+    expect(await status(args, env)).toMatchObject({ code: 0, stderr: "" });
+    expect(signers()).toEqual([expected]);
+  });
+
+  it("with no region: us-east-1, and no question to a metadata service that is turned off", async () => {
+    const { status } = await user({ files: { ".aws/config": "" } });
+    expect((await status([], { AWS_EC2_METADATA_SERVICE_ENDPOINT: proxy.url })).code).toBe(0);
+    expect(proxy.operations()).not.toContain("PutObject");
+    expect(signers()).toEqual(["default in us-east-1"]);
+  });
+});
+
+it("gives the SDK the rest of a chosen profile's settings", async () => {
+  await (await user()).status(["--profile", "work"]);
+  expect(proxy.requests[0].headers["user-agent"]).toContain("app/at-work");
+});
+
+it.each([
+  [["--profile", "wrok"], KEYS, 'there is no AWS profile "wrok"'],
+  [[], { AWS_PROFILE: "wrok" }, 'there is no AWS profile "wrok"'],
+  [["--profile", "orphan"], {}, 'there is no AWS profile "gone"'],
+  [["--profile", "barred"], {}, `role "${arn("admin")}" was refused: .* allow sts:AssumeRole`],
+  [[], { AWS_PROFILE: "guarded" }, `no terminal .* ${DEVICE}: .*aws configure export-credentials`],
+  [["--profile", "admin", "--timeout", "1"], { AWS_ENDPOINT_URL_STS: "http://127.0.0.1:9" }, "cannot reach role"],
+])("%j with %j is explained, and signs as nobody else", async (args, env, message) => {
+  const { status } = await user();
+  const stderr = expect.stringMatching(new RegExp(`^hyperloop status: .*${message}.*\n$`));
+  expect(await status(args, env)).toEqual({ code: 3, stdout: "", stderr });
+  expect(proxy.requests).toEqual([]);
+});
+
+describe.runIf(HAS_TERMINALS)("a role with mfa_serial", () => {
+  const hyperloop = `"${process.execPath}" "${CLI}"`;
+  const status = `${hyperloop} status --bucket ${s3.bucket} --profile guarded`;
+  const promptsIn = ({ stdout }) => stdout.split(`MFA code for ${DEVICE}: `).length - 1;
+
+  it("asks once for all three services", async () => {
+    const { env, sts } = await user();
+    const stack = await cloudFormation({ HyperloopStack: { BucketName: s3.bucket, FunctionName: "solver" } });
+    const lambda = await lambdaService("solver");
+    await s3.put("input/waiting", SAMPLE);
+    const options = { env: { ...env, ...stack.env, ...lambda.env } };
+    const result = await onTerminal(`${hyperloop} retry --profile guarded`, ["123 456\n"], options);
+    expect([result.code, promptsIn(result), lambda.events.length]).toEqual([0, 1, 1]);
+    expect(sts.calls).toMatchObject([{ SerialNumber: DEVICE, TokenCode: "123456", key: "work" }]);
+    expect(signers()).toEqual(["guarded in eu-west-1"]);
+  });
+
+  it("asks the terminal, and leaves standard input to the input", async () => {
+    const { cwd, env } = await user({ files: { sample: SAMPLE } });
+    const line = `cat sample | AWS_PROFILE=guarded ${hyperloop} submit - --bucket ${s3.bucket} 2> log`;
+    const { code, stdout } = await onTerminal(line, ["123456\n"], { cwd, env });
+    expect([code, stdout]).toEqual([0, expect.stringContaining("1 2 5 3 6")]);
+    expect(`${await s3.get("input/stdin")}`).toBe(SAMPLE);
+  });
+
+  it("does not ask again near the session's end, and says that a code is spent", async () => {
+    const { env } = await user({ roles: { [arn("guarded")]: { ...ROLES[arn("guarded")], seconds: 50 } } });
+    const first = await onTerminal(status, ["123456\n"], { env });
+    expect([first.code, promptsIn(first)]).toEqual([0, 1]);
+    const stdout = expect.stringContaining("invalid MFA one time pass code");
+    expect(await onTerminal(status, ["123456\n"], { env })).toMatchObject({ code: 3, stdout });
+  });
+
+  it.each([
+    ["12345\n", 3],
+    ["\x04", 3],
+    ["\x03", 130],
+  ])("ends at the answer %j with exit code %i", async (answer, code) => {
+    const { env, sts } = await user();
+    expect((await onTerminal(status, [answer], { env })).code).toBe(code);
+    expect(sts.calls).toEqual([]);
+  });
+});
