@@ -4,6 +4,9 @@ import { basename, join, resolve } from "node:path";
 import { UsageError } from "../command.ts";
 import { unreadable } from "../io.ts";
 
+/** Hidden files, and what Windows leaves in a folder. */
+const CLUTTER = /^(\.|thumbs\.db$|desktop\.ini$)/i;
+
 export interface LocalFile {
   readonly path: string;
   /** Its name in the bucket and in the output folder, with "/" between folders. */
@@ -22,7 +25,7 @@ export function listFiles(paths: string[], outFolder: string | undefined): Local
     if (ancestors.includes(real)) return;
     for (const entry of readdirSync(folder, "buffer").sort(Buffer.compare)) {
       const file = { path: join(folder, `${entry}`), name: prefix + entry };
-      if (`${entry}`.startsWith(".") || resolve(file.path) === skipped) continue;
+      if (CLUTTER.test(`${entry}`) || resolve(file.path) === skipped) continue;
       try {
         if (!isUtf8(entry)) throw new Error("its name is not UTF-8, as a key in S3 must be");
         const stats = statSync(file.path);

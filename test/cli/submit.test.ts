@@ -34,6 +34,8 @@ describe("submit", () => {
     const folder = folderWith({
       ...Object.fromEntries(names.map((name, index) => [`in/${name}`, bodies[index]])),
       "in/.DS_Store": "",
+      "in/Thumbs.db": "",
+      "in/set 1/DESKTOP.INI": "",
     });
 
     const { code, stdout, stderr } = await submit(folder, ["in", "--out", "out"]);
