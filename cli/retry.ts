@@ -9,7 +9,8 @@ import { printable, survey } from "./remote/survey.ts";
 export const help = `Usage: hyperloop retry [--refused]
 
 Has the deployed function solve each pending input, and prints its name. It changes no input, and does not
-wait: Lambda's own queue does the work, and "hyperloop status" shows how far that has got.
+wait: Lambda's own queue does the work, and "hyperloop status" shows how far that has got. Exits with
+1 if an input or its result could not be read.
 
 Options:
   --refused             Run the refused inputs again too, as after raising the memory
@@ -30,8 +31,13 @@ export async function run(args: string[]): Promise<number> {
   const invoke = await invokerOf(functionName, deployment);
 
   let queued = 0;
+  let unreadable = 0;
   try {
     for await (const entries of survey(deployment)) {
+      for (const { name, message = "" } of entries.filter(({ state }) => state === "unreadable")) {
+        unreadable++;
+        warn(`${printable(name)}: ${printable(message)}`);
+      }
       const due = entries.filter(({ state }) => state === "pending" || (state === "refused" && values.refused));
       await deployment.limit.map(due, async ({ name }) => {
         await invoke(name);
@@ -43,8 +49,8 @@ export async function run(args: string[]): Promise<number> {
     if (queued > 0) warn(`stopped with ${counted(queued, "input")} queued`);
     throw error;
   }
-  warn(`${counted(queued, "input")} queued`);
-  return EXIT.ok;
+  warn(`${counted(queued, "input")} queued${unreadable > 0 ? `, ${unreadable} unreadable` : ""}`);
+  return unreadable > 0 ? EXIT.refused : EXIT.ok;
 }
 
 /** Gives a function that sends the event that S3 would have sent for an input. */

@@ -20,6 +20,8 @@ export interface Attempt {
   /** What was asked of, as in `bucket "name"`. */
   readonly target: string;
   readonly permission: string;
+  /** Resolves to an error for this request alone, where a fault that looks fatal is not. */
+  readonly confine?: (error: unknown, explanation: string) => Promise<Error | undefined>;
 }
 
 /** What to tell the user of a fault that every other request would meet too, or undefined for any other. */

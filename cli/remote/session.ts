@@ -14,7 +14,7 @@ export class Interrupted extends Error {
   override readonly message = "interrupted";
 }
 
-type Middleware = <Args extends { input: object }, Result>(
+export type Middleware = <Args extends { input: object }, Result>(
   next: (args: Args) => Promise<Result>,
   context: { commandName?: string },
 ) => (args: Args) => Promise<Result>;
@@ -65,7 +65,7 @@ export class Session {
   }
 
   /** A middleware that sends each request of a client through `retry`. */
-  persist(describe: (operation: string, input: { Key?: string; RoleArn?: string }) => Attempt): Middleware {
+  persist(describe: (operation: string, input: { RoleArn?: string }) => Attempt): Middleware {
     return (next, { commandName = "" }) =>
       (args): ReturnType<typeof next> =>
         this.retry(() => next(args), describe(commandName.replace(/Command$/, ""), args.input));
@@ -82,13 +82,17 @@ export class Session {
       } catch (error) {
         failingSince ??= Date.now();
         const patienceMs = this.hasReachedAws ? this.patienceMs : Math.min(this.patienceMs, FIRST_CONTACT_MS);
-        if (!isPassing(error) || Date.now() - failingSince >= patienceMs) {
-          const explanation = explainFatal(error, attempt);
-          if (explanation) this.stop(new Error(explanation));
-          throw this.stopped.reason ?? error;
-        }
+        if (!isPassing(error) || Date.now() - failingSince >= patienceMs) throw await this.giveUp(error, attempt);
         await sleep(pauseMs, undefined, { signal: this.stopped }).catch(() => this.stopped.throwIfAborted());
       }
     }
+  }
+
+  /** Resolves to the error to throw. */
+  private async giveUp(error: unknown, attempt: Attempt): Promise<unknown> {
+    const explanation = explainFatal(error, attempt);
+    const confined = explanation ? await attempt.confine?.(error, explanation) : error;
+    if (!confined) this.stop(new Error(explanation));
+    return this.stopped.reason ?? confined;
   }
 }

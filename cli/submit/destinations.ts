@@ -1,12 +1,22 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { messageOf, UsageError } from "../command.ts";
-import { say, write } from "../io.ts";
+import { codeOf, say, write } from "../io.ts";
 import type { LocalFile } from "./files.ts";
 import type { Progress } from "./progress.ts";
 import type { Output } from "./results.ts";
+
+/** Faults of the place, as opposed to those of one name, such as a folder in its way. */
+const PLACE_FAULTS = /^E(NOSPC|DQUOT|FBIG|ROFS|ACCES|NOENT|IO|BADF)$/;
+
+/** No output could be put where the user wants it. */
+export class Unwritable extends Error {
+  constructor(place: string, cause: unknown) {
+    super(`cannot write to ${place}: ${messageOf(cause).replace(/^\w+: (.*?), .*/s, "$1")}`, { cause });
+  }
+}
 
 /** Puts a file's output, once it is ready, where the user wants it. */
 export type Destination = (file: LocalFile, ready: Promise<Output>, progress: Progress) => Promise<void>;
@@ -24,7 +34,7 @@ export function toStdout(withHeadings: boolean): Destination {
       ),
     );
     turn = Promise.allSettled([turn, printed]);
-    return printed;
+    return printed.catch(blameStdout);
   };
 }
 
@@ -37,20 +47,51 @@ export function toFolder(folder: string, files: LocalFile[]): Destination {
       throw new UsageError(`an output would overwrite the input ${target}: choose another folder for --out`);
     }
   }
-  mkdirSync(folder, { recursive: true });
+  requireWritable(folder);
+  for (const inner of new Set(files.map(({ name }) => dirname(join(folder, name))))) {
+    if (existsSync(inner) && statSync(inner).isDirectory()) requireWritable(inner);
+  }
 
   return async (file, ready, progress) => {
     const target = join(folder, file.name);
-    const partial = join(folder, `.${randomUUID()}.partial`);
+    const partial = partialIn(folder);
     try {
       const output = await ready;
       await output((chunks) => writeFile(partial, chunks));
       await mkdir(dirname(target), { recursive: true });
       await rename(partial, target);
     } catch (error) {
-      await rm(partial, { force: true });
-      throw existsSync(target) ? new Error(`${messageOf(error)} (${target} is not from this run)`) : error;
+      await rm(partial, { force: true }).catch(() => {});
+      if (isPlaceFault(error)) throw new Unwritable(dirname(target), error);
+      throw existsSync(target)
+        ? new Error(`${messageOf(error)} (${target} is not from this run)`, { cause: error })
+        : error;
     }
-    await progress.hiddenDuring(async () => say(target));
+    await progress.hiddenDuring(async () => say(target)).catch(blameStdout);
   };
+}
+
+/** Writes a byte, since a full disk may still take an empty file. */
+function requireWritable(folder: string): void {
+  const trial = partialIn(folder);
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(trial, "\n");
+  } catch (error) {
+    throw new Unwritable(folder, error);
+  } finally {
+    if (existsSync(trial)) rmSync(trial);
+  }
+}
+
+function partialIn(folder: string): string {
+  return join(folder, `.${randomUUID()}.partial`);
+}
+
+function blameStdout(error: unknown): never {
+  throw isPlaceFault(error) ? new Unwritable("standard output", error) : error;
+}
+
+function isPlaceFault(error: unknown): boolean {
+  return PLACE_FAULTS.test(`${codeOf(error)}`);
 }

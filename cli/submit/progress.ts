@@ -53,7 +53,8 @@ export class Progress {
     const { uploaded, solved, failed } = this.counts;
     this.hiders++;
     showStatusLine("");
-    warn(`stopped with ${uploaded} of ${counted(this.total, "file")} uploaded: ${solved} solved, ${failed} failed`);
+    const counts = `${uploaded} of ${counted(this.total, "file")} uploaded: ${solved} solved, ${failed} failed`;
+    warn(`stopped with ${counts} (--resume picks up from here)`);
   }
 
   private show(): void {

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import pLimit from "p-limit";
 import { Download } from "../../lambda/bucket/download.ts";
 import { type Stamp, sameStamp, stampOfInput, stampOfResult } from "../../lambda/bucket/layout.ts";
-import { type FileObjects, head, holds, type S3Object } from "../../lambda/bucket/objects.ts";
+import { type FileObjects, head, type S3Object } from "../../lambda/bucket/objects.ts";
 import type { Deployment } from "../remote/deployment.ts";
-import type { Session } from "../remote/session.ts";
-import { reportOn } from "../remote/survey.ts";
+import { type Standing, standingOf } from "../remote/standing.ts";
 
 const REPLACED = "another upload replaced it in the bucket before its result was fetched";
 
@@ -41,9 +41,16 @@ export class Results {
         const isLastLook = Date.now() >= deadline;
         let restMs = 0;
         try {
-          if (await limit(isSolved, file, stamp, session))
-            return (consume): Promise<void> => limit(() => this.fetch(file.output, stamp, consume));
-          if ((isLastLook || looks % 4 === 0) && (await limit(isReplaced, file, stamp))) throw new Error(REPLACED);
+          const standing = await limit(standingOf, file, stamp, session);
+          if (standing.state === "solved" || standing.state === "refused") return this.take(name, stamp, standing);
+          if (standing.state === "unreadable") {
+            // It may be an earlier upload's result, which ours will replace.
+            const uploaded = await limit(confirmUpload, file, stamp);
+            if (isLastLook || (looks >= 4 && (await limit(isWrittenSince, standing.object, uploaded))))
+              throw standing.error;
+          } else if (isLastLook || looks % 4 === 0) {
+            await limit(confirmUpload, file, stamp);
+          }
           if (isLastLook) throw new Error(this.timeoutAdvice(file.output));
           restMs = Math.min(REST_MS, (TURNS * ROUND_MS) / this.waiting);
         } finally {
@@ -53,6 +60,16 @@ export class Results {
     } finally {
       this.waiting--;
     }
+  }
+
+  /** The output of an upload that has its result. Throws the report if it was refused. */
+  take(name: string, stamp: Stamp, standing: Standing): Output {
+    const { limit, objectsOf } = this.deployment;
+    if (standing.state === "refused") {
+      const { code, message } = standing;
+      throw new Error(code ? `${message} [${code}]` : `it was refused, and ${message}`);
+    }
+    return (consume): Promise<void> => limit(() => this.fetch(objectsOf(name).output, stamp, consume));
   }
 
   /** Resolves to a function that ends the turn. */
@@ -76,14 +93,16 @@ export class Results {
   }
 }
 
-async function isSolved({ output, report }: FileObjects, stamp: Stamp, session: Session): Promise<boolean> {
-  if (await holds(output, stamp)) return true;
-  const refusal = await reportOn(report, stamp, session);
-  if (refusal) throw new Error(`${refusal.message} [${refusal.code}]`);
-  return false;
+/** Throws if the input is no longer our upload, and otherwise resolves to when it was written. */
+async function confirmUpload({ input }: FileObjects, stamp: Stamp): Promise<Date | undefined> {
+  const headers = await head(input);
+  if (headers && !sameStamp(stampOfInput(headers), stamp)) throw new Error(REPLACED);
+  return headers?.LastModified;
 }
 
-async function isReplaced({ input }: FileObjects, stamp: Stamp): Promise<boolean> {
-  const headers = await head(input);
-  return headers !== undefined && !sameStamp(stampOfInput(headers), stamp);
+/** Whether an object was written since a time. A listing tells that even of one that cannot be read. */
+async function isWrittenSince({ client, at }: S3Object, time: Date | undefined): Promise<boolean> {
+  const listing = new ListObjectsV2Command({ Bucket: at.Bucket, Prefix: at.Key, MaxKeys: 1, EncodingType: "url" });
+  const written = (await client.send(listing)).Contents?.[0]?.LastModified;
+  return written !== undefined && time !== undefined && written >= time;
 }

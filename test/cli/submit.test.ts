@@ -113,7 +113,8 @@ describe("submit", () => {
     expect(await submit(folder, ["in", "--out", "out"], { onSpawn })).toEqual({
       code: 130,
       stdout: "",
-      stderr: "stopped with 1 of 2 files uploaded: 0 solved, 0 failed\nhyperloop submit: interrupted\n",
+      stderr:
+        "stopped with 1 of 2 files uploaded: 0 solved, 0 failed (--resume picks up from here)\nhyperloop submit: interrupted\n",
     });
     expect([readdirSync(join(folder, "out")), proxy.operations().at(-1)]).toEqual([[], "AbortMultipartUpload"]);
   });

@@ -41,7 +41,9 @@ describe("submit stops, says why once, and exits with 3", () => {
   const files = { "in/a": SAMPLE, "in/b": SAMPLE, "in/c": SAMPLE };
   const expectStopped = (result, message) => {
     expect(result).toMatchObject({ code: 3, stdout: "", stderr: expect.stringContaining(message) });
-    expect(result.stderr).toMatch(/^stopped with \d of 3 files uploaded: 0 solved, 0 failed\nhyperloop submit: .*\n$/);
+    expect(result.stderr).toMatch(
+      /^stopped with \d of 3 files uploaded: 0 solved, 0 failed .*--resume.*\nhyperloop submit: .*\n$/,
+    );
   };
 
   it.each([

@@ -1,0 +1,42 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { folderWith } from "../../support/command.ts";
+import { useDeployment } from "../../support/deployment.ts";
+import { generated, SAMPLE } from "../../support/inputs.ts";
+
+const { proxy, inShell } = await useDeployment();
+
+const LONG_ROUTE = generated("ladder", { cities: 2_000 });
+const FILES = { "in/a": LONG_ROUTE, "in/b": LONG_ROUTE, "in/c": LONG_ROUTE };
+const stoppedBy = (place) =>
+  RegExp(`^stopped with .* 0 failed .*--resume.*\nhyperloop submit: cannot write to ${place}: .*\n$`);
+
+// A limit on the size of files stands in for a full disk: unlike a folder's permissions, it binds root too.
+describe("a place that takes no output", () => {
+  it.each([
+    ["ulimit -f 0; submit in --out out", "out: file too large"],
+    ["submit in --out in/a/out", "in/a/out: not a directory"],
+  ])("is found before any request: %s", async (line, message) => {
+    const stderr = `hyperloop submit: cannot write to ${message}\n`;
+    expect(await inShell(folderWith(FILES), line)).toEqual({ code: 3, stdout: "", stderr });
+    expect(proxy.requests).toEqual([]);
+  });
+
+  it("stops the run when it fills up, and keeps no partial file", async () => {
+    const folder = folderWith(FILES);
+    const result = await inShell(folder, "ulimit -f 1; submit in --out out");
+    expect(result).toEqual({ code: 3, stdout: "", stderr: expect.stringMatching(stoppedBy("out")) });
+    expect(readdirSync(join(folder, "out"))).toEqual([]);
+  });
+
+  it.runIf(existsSync("/dev/full"))("may be standard output", async () => {
+    const stderr = expect.stringMatching(stoppedBy("standard output"));
+    expect(await inShell(folderWith(FILES), "submit in > /dev/full")).toMatchObject({ code: 3, stderr });
+  });
+});
+
+it("fails only the file whose name a folder has taken", async () => {
+  const folder = folderWith({ "in/a": SAMPLE, "in/b": SAMPLE, "out/a/mine": "" });
+  expect(await inShell(folder, "submit in --out out")).toMatchObject({ code: 1, stdout: "out/b\n" });
+});
