@@ -14,6 +14,8 @@ const TURNS = 8;
 const REST_MS = 800;
 /** The rests get shorter where a round of all waiting files would take longer than this. */
 const ROUND_MS = 10_000;
+/** One look in this many also asks whether waiting is still of use. */
+const CLOSE_LOOK = 4;
 
 /** Downloads a finished output into a consumer. */
 export type Output = (consume: (chunks: AsyncIterable<Uint8Array>) => Promise<void>) => Promise<void>;
@@ -43,13 +45,12 @@ export class Results {
         try {
           const standing = await limit(standingOf, file, stamp, session);
           if (standing.state === "solved" || standing.state === "refused") return this.take(name, stamp, standing);
-          if (standing.state === "unreadable") {
-            // It may be an earlier upload's result, which ours will replace.
-            const uploaded = await limit(confirmUpload, file, stamp);
-            if (isLastLook || (looks >= 4 && (await limit(isWrittenSince, standing.object, uploaded))))
-              throw standing.error;
-          } else if (isLastLook || looks % 4 === 0) {
-            await limit(confirmUpload, file, stamp);
+          const isCloseLook = isLastLook || looks % CLOSE_LOOK === 0;
+          const unreadable = standing.state === "unreadable" ? standing : undefined;
+          const uploaded = isCloseLook || unreadable ? await limit(confirmUpload, file, stamp) : undefined;
+          if (unreadable && isCloseLook) {
+            // An older object is an earlier upload's result, which ours will replace.
+            if (isLastLook || (await limit(isWrittenSince, unreadable.object, uploaded))) throw unreadable.error;
           }
           if (isLastLook) throw new Error(this.timeoutAdvice(file.output));
           restMs = Math.min(REST_MS, (TURNS * ROUND_MS) / this.waiting);
