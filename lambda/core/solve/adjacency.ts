@@ -77,12 +77,11 @@ export function neighbourOf(arcs: DataView, arc: number): number {
   return arcs.getInt32(arc * ARC_BYTES, true);
 }
 
-/** Signed, because V8's quicker compiler has no fast way to read an unsigned number here. */
 export function lengthOf(arcs: DataView, arc: number): number {
-  return arcs.getInt16(arc * ARC_BYTES + 4, true) & 0xffff;
+  return arcs.getUint16(arc * ARC_BYTES + 4, true);
 }
 
 function setArc(arcs: DataView, arc: number, neighbour: number, length: number): void {
   arcs.setInt32(arc * ARC_BYTES, neighbour, true);
-  arcs.setInt16(arc * ARC_BYTES + 4, length, true);
+  arcs.setUint16(arc * ARC_BYTES + 4, length, true);
 }

@@ -4,6 +4,8 @@ import type { Ranking } from "./route-graph.ts";
 
 /** One city in this many may be in the outskirts. */
 export const OUTSKIRTS_SHARE = 64;
+/** More than any two distances of 16 bits. */
+const NO_LIMIT = 2 ** 17;
 
 /**
  * The few cities nearest to the goal, with their distances to it. Once a search from city 1 has reached one of
@@ -12,9 +14,8 @@ export const OUTSKIRTS_SHARE = 64;
 export class Outskirts {
   private readonly members: Int32Array;
   private count = 0;
-  /** By city: the distance to the goal if that is under `radius`, and otherwise `radius`. */
+  /** By city: the distance to the goal, or the outskirts' radius if that is less. */
   private readonly toGoal: Uint16Array;
-  private radius = 0;
   /** No route that matters is longer. */
   private longest = 0;
 
@@ -24,19 +25,20 @@ export class Outskirts {
   }
 
   /** Knows of no city, and so passes over none. */
-  clear(bound: number): void {
-    this.count = this.radius = 0;
-    this.longest = bound - 1;
+  clear(): void {
+    this.count = 0;
+    this.longest = NO_LIMIT;
   }
 
   /** Takes the ranking of a search from the goal that has settled `count` cities: all nearer than `radius`. */
   learn({ cityAt, distanceAt }: Ranking, count: number, radius: number, cities: number): void {
     const { toGoal, members } = this;
     this.count = count;
-    this.radius = radius;
-    members.set(cityAt.subarray(0, count));
     toGoal.fill(radius, 1, cities + 1);
-    for (let rank = 0; rank < count; rank++) toGoal[members[rank]] = distanceAt[rank];
+    for (let rank = 0; rank < count; rank++) {
+      members[rank] = cityAt[rank];
+      toGoal[cityAt[rank]] = distanceAt[rank];
+    }
   }
 
   /** Notes the shortest route that leads through the outskirts, given the distances from city 1 so far. */
@@ -47,7 +49,6 @@ export class Outskirts {
 
   /** Whether a city at this distance from city 1 may be on a shortest route. */
   admits(city: number, distance: number): boolean {
-    const slack = this.longest - distance;
-    return this.radius <= slack || this.toGoal[city] <= slack;
+    return distance + this.toGoal[city] <= this.longest;
   }
 }

@@ -8,7 +8,7 @@ import type { Ranking, RouteGraph } from "./route-graph.ts";
 
 /**
  * Dijkstra's search: a short one from the goal, then one from city 1. It ranks the cities as it settles them,
- * and notes every leg that ends a shortest route to one. O(n + m) time; 16 bytes a city and 4 a connection.
+ * and notes every leg that ends a shortest route to one. O(n + m) time; 12 bytes a city and 4 a connection.
  */
 export class Search {
   private readonly adjacency: Adjacency;
@@ -30,10 +30,11 @@ export class Search {
   constructor(room: Size, region: Region, adjacency: Adjacency, ranking: Ranking) {
     this.adjacency = adjacency;
     this.ranking = ranking;
+    // A city gets its rank once it has left the queue, so that can take the place of its link there.
+    this.rankOf = region.overlay().take(Int32Array, room.cities + 1);
     this.queue = new CityQueue(room, region);
     this.outskirts = new Outskirts(room, region);
     this.distance = region.take(Uint16Array, room.cities + 1);
-    this.rankOf = region.take(Int32Array, room.cities + 1);
     this.tails = region.take(Int32Array, room.connections + 2);
   }
 
@@ -41,12 +42,10 @@ export class Search {
   run(goal: number, bound: number): boolean {
     const { ranking, outskirts, distance } = this;
     this.bound = bound;
-    outskirts.clear(bound);
-    if (goal >= OUTSKIRTS_SHARE) {
-      this.startAt(goal, goal);
-      const radius = this.spreadTowards(1, Math.floor(goal / OUTSKIRTS_SHARE));
-      outskirts.learn(ranking, this.settled, radius, goal);
-    }
+    outskirts.clear();
+    this.startAt(goal, goal);
+    const radius = this.spreadTowards(1, Math.floor(goal / OUTSKIRTS_SHARE));
+    outskirts.learn(ranking, this.settled, radius, goal);
 
     this.startAt(1, goal);
     this.spreadTowards(goal, goal);

@@ -128,8 +128,8 @@ export class TieBreak {
       const from = tail[leg];
       const to = head[leg];
       const span = length[leg];
-      // Skips a dead end, and a leg whose ends are both those of the last one kept.
-      if (leadsToGoal[to] === 0 || ((from ^ lastFrom) | (to ^ lastTo)) === 0) continue;
+      // Skips a dead end, and a copy of the last leg kept.
+      if (leadsToGoal[to] === 0 || (from === lastFrom && to === lastTo)) continue;
       leadsToGoal[from] = 1;
       kept--;
       tail[kept] = lastFrom = from;
