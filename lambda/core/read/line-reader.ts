@@ -1,5 +1,5 @@
 import type { Island } from "../model/island.ts";
-import { endsLine, nextLineStart, SPACE, ZERO } from "./ascii.ts";
+import { COMMA, endsLine, nextLineStart, SEMICOLON, SPACE, TAB, ZERO } from "./ascii.ts";
 import { Line } from "./line.ts";
 
 /** Nine digits cannot wrap 32 bits. */
@@ -20,51 +20,62 @@ export class LineReader {
     this.position = 0;
   }
 
-  /**
-   * The hot loop. Adds connections to the island until it has `wanted`, for as long as each line is three
-   * allowed numbers and two single spaces. Any other line is left for `readLine`.
-   */
-  readPlainConnections(island: Island, wanted: number): void {
+  /** Adds connections to the island until it has `wanted`, or a line is not plain and is left for `readLine`. */
+  readConnections(island: Island, wanted: number): void {
     if (this.line.afterCtrlZ) return;
-    const { block } = this;
-    while (island.connections < wanted && this.position < block.length) {
-      let at = this.position;
-      let digit: number;
-
-      // Only a digit's byte is 9 or less once the bits of "0" are flipped.
-      let from = 0;
-      let start = at;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
-      if (block[at] !== SPACE || at - start > SAFE_DIGITS) return;
-
-      let to = 0;
-      start = ++at;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
-      if (block[at] !== SPACE || at - start > SAFE_DIGITS) return;
-
-      let length = 0;
-      start = ++at;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO)
-        length = (Math.imul(length, 10) + digit) | 0;
-      if (!endsLine(block[at]) || at - start > SAFE_DIGITS) return;
-
-      if (!island.allows(from, to, length)) return;
-      island.connect(from, to, length);
-      this.passLineEnd(at);
-    }
+    const before = island.connections;
+    this.position = readPlainLines(this.block, this.position, island, wanted);
+    this.lines += island.connections - before;
   }
 
-  /** Reads one line, whatever it holds, after any empty ones. Returns false at the end of the block. */
+  /** Reads one line, whatever it holds. Returns false at the end of the block. */
   readLine(): boolean {
-    const { block } = this;
-    if (this.position === block.length) return false;
-    while (this.position + 2 < block.length && endsLine(block[this.position])) this.passLineEnd(this.position);
-    this.passLineEnd(this.line.scan(block, this.position));
+    const { block, position } = this;
+    if (position === block.length) return false;
+    this.position = nextLineStart(block, this.line.scan(block, position));
+    this.lines++;
     return true;
   }
+}
 
-  private passLineEnd(at: number): void {
-    this.position = nextLineStart(this.block, at);
-    this.lines++;
+/**
+ * The hot loop. A plain line is three allowed numbers in digits, with one kind of separator, and any spaces after that.
+ * Returns where it stopped. It is no method, since V8 would drop its code with the last object of each file.
+ */
+function readPlainLines(block: Uint8Array, start: number, island: Island, wanted: number): number {
+  let position = start;
+  while (island.connections < wanted && position < block.length) {
+    let at = position;
+    let digit: number;
+
+    // Only a digit's byte is 9 or less once the bits of "0" are flipped.
+    let from = 0;
+    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
+    const separator = digit ^ ZERO;
+    if (!isSeparator(separator) || at - position > SAFE_DIGITS) break;
+
+    let to = 0;
+    do at++;
+    while (block[at] === SPACE);
+    let first = at;
+    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
+    if (block[at] !== separator || at - first > SAFE_DIGITS) break;
+
+    let length = 0;
+    do at++;
+    while (block[at] === SPACE);
+    first = at;
+    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) length = (Math.imul(length, 10) + digit) | 0;
+    if (at - first > SAFE_DIGITS || !island.allows(from, to, length)) break;
+
+    while (block[at] === SPACE || block[at] === TAB || block[at] === separator) at++;
+    if (!endsLine(block[at])) break;
+    island.connect(from, to, length);
+    position = nextLineStart(block, at);
   }
+  return position;
+}
+
+function isSeparator(byte: number): boolean {
+  return byte === SPACE || byte === TAB || byte === COMMA || byte === SEMICOLON;
 }

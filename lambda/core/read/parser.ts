@@ -94,7 +94,7 @@ export class Parser {
     const { reader, sink } = this;
     for (;;) {
       if (this.expected === RECORDS.connection) {
-        if (!this.inspector && !this.isOneLine) reader.readPlainConnections(sink.island, this.connections);
+        if (!this.inspector && !this.isOneLine) reader.readConnections(sink.island, this.connections);
         if (sink.island.connections === this.connections) break;
       }
       if (this.isOneLine) this.takeFromOneLine();

@@ -80,7 +80,7 @@ export class SliceReader extends Parser {
     do {
       // The hot loop is the fastest way past plain lines, into an island that is never solved.
       this.sink.begin(STATEMENT);
-      this.reader.readPlainConnections(this.sink.island, STATEMENT.connections);
+      this.reader.readConnections(this.sink.island, STATEMENT.connections);
       if (!super.nextLine()) return false;
     } while (!this.isHeader);
 
