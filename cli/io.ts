@@ -11,7 +11,7 @@ export class PipeClosed extends Error {
 
 /** The chunks of a file, or of standard input for "-". Each is valid until the next is asked for. */
 export function* readChunks(path: string): Generator<Uint8Array> {
-  const buffer = new Uint8Array(2 ** 18);
+  const buffer = new Uint8Array(2 ** 16);
   let file = STDIN;
   try {
     if (path === "-") hintAtEndOfInput();

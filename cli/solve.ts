@@ -1,6 +1,6 @@
 import { FileSolver } from "../lambda/core/file-solver.ts";
 import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
-import { tuneCompiler } from "../lambda/v8/compiler.ts";
+import { tuneForOneFile } from "../lambda/v8/compiler.ts";
 import { Sweeper } from "../lambda/v8/sweeper.ts";
 import { EXIT, parse } from "./command.ts";
 import { readChunks, write } from "./io.ts";
@@ -16,17 +16,20 @@ Options:
 Example:
   hyperloop solve input.txt > output.txt`;
 
+/** A file of this size is solved before much is compiled, and in less time than setting V8's flags would take. */
+const SMALL_BYTES = 2 ** 13;
+
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { json: { type: "boolean" } }, { most: 1 });
-  let sweeper: Sweeper | undefined;
+  const sweeper = new Sweeper(2 ** 17);
+  let bytes = 0;
   const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
     onChunk: (chunk, isInflated) => {
-      // Only zlib allocates, and what it and the streams take must be saved elsewhere.
-      if (!isInflated) return;
-      if (!sweeper) tuneCompiler();
-      sweeper ??= new Sweeper();
-      sweeper.pass(chunk.length);
+      if (bytes <= SMALL_BYTES && bytes + chunk.length > SMALL_BYTES) tuneForOneFile();
+      bytes += chunk.length;
+      // Only zlib allocates.
+      if (isInflated) sweeper.pass(chunk.length);
     },
   });
   for await (const piece of pieces) write(piece);

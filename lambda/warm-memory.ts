@@ -8,7 +8,7 @@ export class WarmMemory {
 
   readonly fileSolver = new FileSolver();
   readonly partBuffer = new PartBuffer();
-  readonly sweeper = new Sweeper();
+  readonly sweeper = new Sweeper(2 ** 19);
 
   static take(): WarmMemory {
     return WarmMemory.idle.pop() ?? new WarmMemory();

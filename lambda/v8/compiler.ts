@@ -1,14 +1,29 @@
-/**
- * Fits V8's compilers to a process that has little memory, and no core to spare. Node's own modules load slower
- * once a flag has changed, so call it after they have.
- */
+/** Fits V8's compilers to a process with little memory. Node's own modules load slower afterwards, so call it late. */
 export function tuneCompiler(): void {
-  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
-  // The solver's loops end up with the best compiler anyway, and the middle one spends much on Node's own code.
-  setFlagsFromString("--no-maglev");
-  // It is cheaper to wait for a loop's code than to interpret the loop meanwhile.
-  setFlagsFromString("--no-concurrent-osr");
-  // The SDK's large functions turn hot after some hundred calls, and would take up to 17 MiB to compile.
-  // No hot function of the solver may grow past this size, which `node --print-bytecode` shows.
-  setFlagsFromString("--max-optimized-bytecode-size=600 --max-inlined-bytecode-size-cumulative=400");
+  setFlags(
+    // The hot loops end up with the best compiler anyway, and the middle one takes up to 6 MiB on the way.
+    "--no-maglev",
+    // It is cheaper to wait for a loop's code than to interpret the loop meanwhile.
+    "--no-concurrent-osr",
+    // The SDK's large functions would take up to 17 MiB to compile. A test holds the hot loops within this size.
+    "--max-optimized-bytecode-size=600 --max-inlined-bytecode-size-cumulative=400",
+  );
+}
+
+/** For a process that solves one file. V8's flags come and go, and these were measured on Node 24 alone. */
+export function tuneForOneFile(): void {
+  if (!process.versions.node.startsWith("24.")) return;
+  tuneCompiler();
+  setFlags(
+    // With no middle compiler, a loop must not wait long for the best one.
+    "--invocation-count-for-turbofan=2000 --invocation-count-for-osr=20",
+    // These passes cost more memory and time to run than one file wins back.
+    "--no-turbo-loop-peeling --no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
+    // Each of V8's threads keeps the most memory that it has ever needed.
+    "--concurrent-turbofan-max-threads=1 --no-concurrent-sparkplug --single-threaded-gc",
+  );
+}
+
+export function setFlags(...flags: string[]): void {
+  process.getBuiltinModule("node:v8").setFlagsFromString(flags.join(" "));
 }

@@ -1,4 +1,5 @@
-const SWEEP_BYTES = 2 ** 19;
+import { setFlags } from "./compiler.ts";
+
 /** How much may outlive the quick collections before a full one is worth its time. */
 const HEAP_SURVIVORS = 1.5 * 2 ** 20;
 /** This figure also counts the chunks that the last collection has yet to free. */
@@ -11,15 +12,20 @@ type Collect = (options: { type: "minor" | "major" }) => void;
  * allocates nothing never triggers a collection, and V8 would let its heap grow to far more than we have.
  */
 export class Sweeper {
+  private readonly interval: number;
   private collect?: Collect = globalThis.gc;
   private unswept = 0;
   private leastHeap = Infinity;
   private leastBuffers = Infinity;
 
+  constructor(interval: number) {
+    this.interval = interval;
+  }
+
   /** Call it with the size of each chunk. */
   pass(bytes: number): void {
     this.unswept += bytes;
-    if (this.unswept >= SWEEP_BYTES) this.sweep();
+    if (this.unswept >= this.interval) this.sweep();
   }
 
   sweep(): void {
@@ -37,6 +43,6 @@ export class Sweeper {
 
 /** For a process that, unlike Lambda's, was started without `--expose-gc`. */
 function exposeCollector(): Collect {
-  process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
+  setFlags("--expose-gc");
   return process.getBuiltinModule("node:vm").runInNewContext("gc");
 }

@@ -6,7 +6,7 @@ import { InputError } from "../model/input-error.ts";
  * is done with each chunk before it asks for the next, so the source may reuse its buffer.
  */
 export async function* gunzip(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const inflater = createGunzip({ chunkSize: 2 ** 16 });
+  const inflater = createGunzip();
   let wake = (): void => {};
   inflater.on("readable", () => wake()).on("error", () => wake());
 
