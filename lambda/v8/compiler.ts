@@ -3,10 +3,8 @@ export function tuneCompiler(): void {
   setFlags(
     // The hot loops end up with the best compiler anyway, and the middle one takes up to 6 MiB on the way.
     "--no-maglev",
-    // It is cheaper to wait for a loop's code than to interpret the loop meanwhile.
-    "--no-concurrent-osr",
     // The SDK's large functions would take up to 17 MiB to compile. A test holds the hot loops within this size.
-    "--max-optimized-bytecode-size=600 --max-inlined-bytecode-size-cumulative=400",
+    "--max-optimized-bytecode-size=600",
   );
 }
 
@@ -15,8 +13,8 @@ export function tuneForOneFile(): void {
   if (!process.versions.node.startsWith("24.")) return;
   tuneCompiler();
   setFlags(
-    // With no middle compiler, a loop must not wait long for the best one.
-    "--invocation-count-for-turbofan=2000 --invocation-count-for-osr=20",
+    // With no middle compiler, a loop gets the best one early, and waits for its code.
+    "--invocation-count-for-turbofan=2000 --invocation-count-for-osr=20 --no-concurrent-osr",
     // These passes cost more memory and time to run than one file wins back.
     "--no-turbo-loop-peeling --no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
     // Each of V8's threads keeps the most memory that it has ever needed.

@@ -24,7 +24,7 @@ export class LineReader {
   readConnections(island: Island, wanted: number): void {
     if (this.line.afterCtrlZ) return;
     const before = island.connections;
-    this.position = readPlainLines(this.block, this.position, island, wanted);
+    this.position = LineReader.readPlainLines(this.block, this.position, island, wanted);
     this.lines += island.connections - before;
   }
 
@@ -36,44 +36,45 @@ export class LineReader {
     this.lines++;
     return true;
   }
-}
 
-/**
- * The hot loop. A plain line is three allowed numbers in digits, with one kind of separator, and any spaces after that.
- * Returns where it stopped. It is no method, since V8 would drop its code with the last object of each file.
- */
-function readPlainLines(block: Uint8Array, start: number, island: Island, wanted: number): number {
-  let position = start;
-  while (island.connections < wanted && position < block.length) {
-    let at = position;
-    let digit: number;
+  /**
+   * The hot loop. A plain line is three allowed numbers in digits, with one kind of separator, and any spaces after that.
+   * Returns where it stopped. Static, since V8 would drop a method's code with each file's reader.
+   */
+  private static readPlainLines(block: Uint8Array, start: number, island: Island, wanted: number): number {
+    let position = start;
+    while (island.connections < wanted && position < block.length) {
+      let at = position;
+      let digit: number;
 
-    // Only a digit's byte is 9 or less once the bits of "0" are flipped.
-    let from = 0;
-    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
-    const separator = digit ^ ZERO;
-    if (!isSeparator(separator) || at - position > SAFE_DIGITS) break;
+      // Only a digit's byte is 9 or less once the bits of "0" are flipped.
+      let from = 0;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
+      const separator = digit ^ ZERO;
+      if (!isSeparator(separator) || at - position > SAFE_DIGITS) break;
 
-    let to = 0;
-    do at++;
-    while (block[at] === SPACE);
-    let first = at;
-    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
-    if (block[at] !== separator || at - first > SAFE_DIGITS) break;
+      let to = 0;
+      do at++;
+      while (block[at] === SPACE);
+      let first = at;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
+      if (block[at] !== separator || at - first > SAFE_DIGITS) break;
 
-    let length = 0;
-    do at++;
-    while (block[at] === SPACE);
-    first = at;
-    for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) length = (Math.imul(length, 10) + digit) | 0;
-    if (at - first > SAFE_DIGITS || !island.allows(from, to, length)) break;
+      let length = 0;
+      do at++;
+      while (block[at] === SPACE);
+      first = at;
+      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO)
+        length = (Math.imul(length, 10) + digit) | 0;
+      if (at - first > SAFE_DIGITS || !island.allows(from, to, length)) break;
 
-    while (block[at] === SPACE || block[at] === TAB || block[at] === separator) at++;
-    if (!endsLine(block[at])) break;
-    island.connect(from, to, length);
-    position = nextLineStart(block, at);
+      while (block[at] === SPACE || block[at] === TAB || block[at] === separator) at++;
+      if (!endsLine(block[at])) break;
+      island.connect(from, to, length);
+      position = nextLineStart(block, at);
+    }
+    return position;
   }
-  return position;
 }
 
 function isSeparator(byte: number): boolean {
