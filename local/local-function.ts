@@ -41,7 +41,7 @@ export class LocalFunction implements AsyncDisposable {
   private queue: Promise<unknown>;
 
   constructor({ endpoint, code = BUNDLE, handler = "handler", flags, environment }: FunctionOptions) {
-    const [runtime, certificate] = [join(this.folder, "runtime.cjs"), join(this.folder, "certificate.pem")];
+    const [runtime, certificate] = [join(this.folder, "runtime.mjs"), join(this.folder, "certificate.pem")];
     cpSync(code, this.folder, { recursive: true });
     // Compiled first, because stripping types at run time would add to the memory being measured.
     buildSync({
@@ -49,6 +49,7 @@ export class LocalFunction implements AsyncDisposable {
       outfile: runtime,
       bundle: true,
       platform: "node",
+      format: "esm",
     });
     if (endpoint?.certificate) writeFileSync(certificate, endpoint.certificate);
 

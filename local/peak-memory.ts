@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
+// Importing it from an ES module would also load its streams and promises, which take memory.
+const { existsSync, readFileSync } = process.getBuiltinModule("node:fs");
 
 const STATUS = "/proc/self/status";
 

@@ -1,5 +1,7 @@
-// The child process of LocalFunction: loads index.js from its own folder, and calls the named handler for each message.
+// The child process of LocalFunction. It loads a handler from its own folder as aws-lambda-ric 4 does, and calls it
+// for each message.
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { peakMiB } from "./peak-memory.ts";
 
 export interface Request {
@@ -11,7 +13,7 @@ export interface Invocation {
   /** What the handler threw, if it did. */
   readonly error?: string;
   readonly wallMs: number;
-  /** Of all the process's threads. */
+  /** Of all the process's threads, since the last reply: Lambda freezes what is left running until the next call. */
   readonly cpuMs: number;
   /** Since the process started. */
   readonly peakMiB: number;
@@ -19,12 +21,21 @@ export interface Invocation {
 
 const TIMEOUT_MS = 900_000;
 
-const handler = require(join(__dirname, "index.js"))[process.argv[2]];
+let countedCpuMs = 0;
 
-function measure(started: number, cpuBefore?: NodeJS.CpuUsage): Invocation {
-  const { user, system } = process.cpuUsage(cpuBefore);
-  return { wallMs: 1000 * (process.uptime() - started), cpuMs: (user + system) / 1000, peakMiB: peakMiB() };
+function reply(started: number, outcome?: object): void {
+  const { user, system } = process.cpuUsage();
+  const cpuMs = (user + system) / 1000 - countedCpuMs;
+  countedCpuMs += cpuMs;
+  process.send?.({ ...outcome, wallMs: 1000 * (process.uptime() - started), cpuMs, peakMiB: peakMiB() });
 }
+
+const { existsSync } = process.getBuiltinModule("node:fs");
+const files = ["", ".js", ".mjs", ".cjs"].map((extension) => join(import.meta.dirname, `index${extension}`));
+const exported = await import(pathToFileURL(files.find(existsSync) ?? "index").href);
+const handler = exported[process.argv[2]] ?? exported.default[process.argv[2]];
+// Loading ends here. The runtime client asks for its first event at once, and waits for no other promise.
+reply(0);
 
 process.on("message", async ({ event }: Request) => {
   const deadline = Date.now() + TIMEOUT_MS;
@@ -33,13 +44,11 @@ process.on("message", async ({ event }: Request) => {
     memoryLimitInMB: process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE,
     getRemainingTimeInMillis: (): number => deadline - Date.now(),
   };
-  const [started, cpuBefore] = [process.uptime(), process.cpuUsage()];
+  const started = process.uptime();
   const outcome = await handler(event, context).then(
     (result: unknown) => ({ result }),
     (error: unknown) => ({ error: String(error) }),
   );
-  process.send?.({ ...outcome, ...measure(started, cpuBefore) });
+  reply(started, outcome);
 });
 process.on("disconnect", () => process.exit());
-// After the promises that loading has set off, which belong to it.
-setImmediate(() => process.send?.(measure(0)));
