@@ -2,13 +2,12 @@
 import { createClient } from "./bucket/client.ts";
 import { prefixesFromEnvironment } from "./bucket/settings.ts";
 import { createHandler, type Handler } from "./handler.ts";
+import { rehearse } from "./rehearsal/index.ts";
 import { Telemetry } from "./telemetry.ts";
-import { warmedUp } from "./warm-up.ts";
 
-export const handler: Handler = warmedUp(
-  createHandler({
-    client: createClient(),
-    prefixes: prefixesFromEnvironment(process.env),
-    telemetry: new Telemetry(),
-  }),
-);
+const client = createClient();
+const prefixes = prefixesFromEnvironment(process.env);
+
+export const handler: Handler = createHandler({ client, prefixes, telemetry: new Telemetry() });
+
+await rehearse(client);

@@ -15,8 +15,7 @@ const separateCommands: Plugin = {
   },
 };
 
-// All of it is CommonJS, which both `import` and `require` can load. As ESM it would start slower and take
-// more memory, since importing a built-in module also loads all that the module would load lazily.
+// CommonJS by default, which starts sooner, and which both `import` and `require` can load.
 async function bundle(options: BuildOptions): Promise<void> {
   const { outputFiles } = await build({
     bundle: true,
@@ -44,6 +43,10 @@ await Promise.all([
     entryPoints: { "function/index": "lambda/index.ts", "fan-out/index": "lambda/fan-out/index.ts" },
     outdir: "dist",
     target: "node24",
+    // Lambda waits for the rehearsal only at a top-level `await`.
+    format: "esm",
+    // For the parts of the SDK that are CommonJS.
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
     mainFields: ["module", "main"],
     minify: true,
     alias: { "@aws-sdk/credential-provider-node": "./lambda/credentials.ts" },
@@ -63,7 +66,7 @@ await Promise.all([
   }),
 ]);
 
-for (const folder of ["dist", "dist/function", "dist/fan-out"])
-  save(`${folder}/package.json`, '{ "type": "commonjs" }\n');
+for (const [folder, type] of Object.entries({ dist: "commonjs", "dist/function": "module", "dist/fan-out": "module" }))
+  save(`${folder}/package.json`, `{ "type": "${type}" }\n`);
 const tsc = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.declarations.json"];
 execFileSync(process.execPath, tsc, { stdio: "inherit" });

@@ -65,7 +65,12 @@ function checkInstallation(folder: string, source: string, nodes: string[]): voi
     const assembly = join(folder, "cdk.out");
     const asset = readdirSync(assembly).find((name) => name.startsWith("asset.")) ?? "no asset";
     assert.equal(
-      run(join(assembly, asset), process.execPath, "--print", 'typeof require("./index.js").handler'),
+      run(
+        join(assembly, asset),
+        process.execPath,
+        "--eval",
+        'console.log(typeof (await import("./index.js")).handler)',
+      ),
       "function\n",
     );
   }

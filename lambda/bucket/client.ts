@@ -7,7 +7,7 @@ import { explainFailures } from "./failure.ts";
 export const PATIENCE = { maxAttempts: 4, requestHandler: { connectionTimeout: 5_000, socketTimeout: 8_000 } };
 
 /** Gives two minutes to a part's copy and an upload's completion, since S3 may be silent while it works on them. */
-export function requestHandlerOver(httpsAgent: Agent): S3ClientConfig["requestHandler"] {
+export function requestHandlerOver(httpsAgent: Agent): Pick<NodeHttpHandler, "handle" | "destroy"> {
   const usual = new NodeHttpHandler({ ...PATIENCE.requestHandler, httpsAgent });
   const slow = new NodeHttpHandler({ ...PATIENCE.requestHandler, httpsAgent, socketTimeout: 120_000 });
   const handle: NodeHttpHandler["handle"] = (request, options) => {

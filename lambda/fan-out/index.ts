@@ -3,8 +3,8 @@ import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
 import { createClient, PATIENCE } from "../bucket/client.ts";
 import { fanOutFromEnvironment, prefixesFromEnvironment } from "../bucket/settings.ts";
 import { createHandler, type Handler } from "../handler.ts";
+import { rehearse } from "../rehearsal/index.ts";
 import { SERVICE, Telemetry } from "../telemetry.ts";
-import { warmedUp } from "../warm-up.ts";
 import { createStepHandler, type StepHandler } from "./handler.ts";
 import { handOver, type Plan } from "./plan.ts";
 
@@ -18,15 +18,13 @@ async function start(plan: Plan): Promise<void> {
   await stepFunctions.send(new StartExecutionCommand({ stateMachineArn: origin.stateMachineArn, name: id, input }));
 }
 
-export const handler: Handler = warmedUp(
-  createHandler({
-    client,
-    prefixes: prefixesFromEnvironment(process.env),
-    telemetry: new Telemetry(),
-    handOver: handOver({ ...fanOutFromEnvironment(process.env), service: SERVICE, pass: 1 }, start),
-  }),
-);
+export const handler: Handler = createHandler({
+  client,
+  prefixes: prefixesFromEnvironment(process.env),
+  telemetry: new Telemetry(),
+  handOver: handOver({ ...fanOutFromEnvironment(process.env), service: SERVICE, pass: 1 }, start),
+});
 
-export const step: StepHandler = warmedUp(
-  createStepHandler({ client, start, telemetryOf: (service) => new Telemetry(service) }),
-);
+export const step: StepHandler = createStepHandler({ client, start, telemetryOf: (service) => new Telemetry(service) });
+
+await rehearse(client);
