@@ -1,4 +1,5 @@
 import type { Island } from "../model/island.ts";
+import { MAX_LINE_BYTES } from "../model/limits.ts";
 import { COMMA, endsLine, nextLineStart, SEMICOLON, SPACE, TAB, ZERO } from "./ascii.ts";
 import { Line } from "./line.ts";
 
@@ -69,7 +70,7 @@ export class LineReader {
       if (at - first > SAFE_DIGITS || !island.allows(from, to, length)) break;
 
       while (block[at] === SPACE || block[at] === TAB || block[at] === separator) at++;
-      if (!endsLine(block[at])) break;
+      if (!endsLine(block[at]) || at - position > MAX_LINE_BYTES) break;
       island.connect(from, to, length);
       position = nextLineStart(block, at);
     }

@@ -55,13 +55,16 @@ describe("the limits", () => {
     expect(source.read).toBeLessThan(1_000);
   });
 
-  it("draw the line at 1 MiB however the file is split", async () => {
-    const padded = (bytes) => " ".repeat(bytes - 1) + SAMPLE;
-    for (const split of [(text) => text, (text) => [text.slice(0, 999), text.slice(999)]]) {
-      expect(await solve(split(padded(MIB)))).toBe(SAMPLE_OUTPUT);
-      expect((await refusalOf(split(padded(MIB + 1)))).code).toBe("LINE_TOO_LONG");
-    }
-  });
+  it.each(["_1\n2 1\n1 2 3", "1\n2 1\n_1 2 3", "1\n2 1\n1 _2 3", "1\n2 1\n1 2 _3", "1\n2 1\n1 2 3_"])(
+    "draw the line at 1 MiB, with spaces for the _ of %j, however the file is split",
+    async (file) => {
+      const padded = (bytes) => `${file.replace("_", " ".repeat(bytes + 1 - file.match(/.*_.*/)[0].length))}\n`;
+      for (const split of [(text) => text, (text) => [text.slice(0, 999), text.slice(999)]]) {
+        expect(await solve(split(padded(MIB)))).toBe("2\n1 2\n");
+        expect((await refusalOf(split(padded(MIB + 1)))).code).toBe("LINE_TOO_LONG");
+      }
+    },
+  );
 
   it.each([
     ["zeros", "\0", "NOT_TEXT"],
