@@ -5,6 +5,7 @@ export class Deadline {
   private readonly context: Context;
   private readonly reserveMs: number;
   private readonly controller = new AbortController();
+  readonly signal: AbortSignal = this.controller.signal;
   private readonly timer: NodeJS.Timeout;
 
   constructor(context: Context) {
@@ -12,10 +13,6 @@ export class Deadline {
     this.context = context;
     this.reserveMs = Math.min(60_000, Math.max(2_000, remaining / 5));
     this.timer = setTimeout(() => this.controller.abort(), Math.max(0, remaining - this.reserveMs));
-  }
-
-  get signal(): AbortSignal {
-    return this.controller.signal;
   }
 
   /** Throws once the time is up. Busy code must ask, since it gives the timer no chance to fire. */

@@ -2,24 +2,33 @@ import type { Context } from "aws-lambda";
 import type { Download } from "./bucket/download.ts";
 import { resultMetadata, type Stamp } from "./bucket/layout.ts";
 import type { S3Object } from "./bucket/objects.ts";
+import { PartBuffer } from "./bucket/part-buffer.ts";
 import type { Outcome, Refusal } from "./bucket/report.ts";
 import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
 import { Upload } from "./bucket/upload.ts";
+import { FileSolver } from "./core/file-solver.ts";
 import { InputError } from "./core/model/input-error.ts";
 import { type CaseLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
 import type { Slice } from "./core/read/slice-reader.ts";
 import { Deadline } from "./deadline.ts";
-import { WarmMemory } from "./warm-memory.ts";
+import { Sweeper } from "./v8/sweeper.ts";
 
 /** Node, the SDK, the buffers and a margin. */
 const FIXED_MB = 96;
 /** The arrays of the statement's largest case take 7 MiB. The rest is a margin. */
 const MB_PER_STATEMENT_CASE = 16;
 
+/** What a warm process hands from one invocation to the next, so that its large buffers never become garbage. */
+const idle: { fileSolver: FileSolver; partBuffer: PartBuffer; sweeper: Sweeper }[] = [];
+
 /** Produces results within the time and memory of one call of a function. */
 export class Invocation implements Disposable {
   readonly deadline: Deadline;
-  private readonly memory = WarmMemory.take();
+  private readonly memory = idle.pop() ?? {
+    fileSolver: new FileSolver(),
+    partBuffer: new PartBuffer(),
+    sweeper: new Sweeper(2 ** 19),
+  };
   private readonly limit: CaseLimit;
   private readonly canFanOut: boolean;
 
@@ -90,7 +99,8 @@ export class Invocation implements Disposable {
 
   [Symbol.dispose](): void {
     this.deadline.cancel();
-    this.memory.giveBack();
+    this.memory.sweeper.sweep();
+    idle.push(this.memory);
   }
 
   private keepWithinBounds(chunk: Uint8Array): void {

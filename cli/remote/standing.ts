@@ -1,3 +1,4 @@
+import { text } from "node:stream/consumers";
 import { Download } from "../../lambda/bucket/download.ts";
 import { type Stamp, sameStamp, stampOfResult } from "../../lambda/bucket/layout.ts";
 import { type FileObjects, holds, type S3Object } from "../../lambda/bucket/objects.ts";
@@ -28,7 +29,7 @@ async function refusalIn(report: S3Object, stamp: Stamp, { stopped, patienceMs }
   try {
     using download = await Download.open(report);
     if (!download || !sameStamp(stampOfResult(download.headers), stamp)) return { state: "pending" };
-    const { code, message } = JSON.parse(`${await download.bytes(stopped, patienceMs)}`);
+    const { code, message } = JSON.parse(await text(download.chunks(stopped, patienceMs)));
     if (typeof code !== "string" || typeof message !== "string") throw new Error("it has no code or no message");
     return { state: "refused", code: code as Report["code"], message };
   } catch (error) {

@@ -25,7 +25,7 @@ export async function earlierUpload(
     if (headers?.ContentLength !== source.size) return undefined;
     const stamp = stampOfInput(headers);
     const standing = await standingOf(objects, stamp, session);
-    const stands = standing.state === "solved" ? await canBeRead(objects.output) : isFinalRefusal(standing);
+    const stands = standing.state === "solved" ? await canBeRead(objects.output, session) : isFinalRefusal(standing);
     return stands && (await hasSameBytes(objects.input, stamp, source, session)) ? { stamp, standing } : undefined;
   } catch {
     return undefined;
@@ -33,9 +33,11 @@ export async function earlierUpload(
 }
 
 /** An archived object has headers, but no body to give. */
-async function canBeRead(object: S3Object): Promise<boolean> {
+async function canBeRead(object: S3Object, { stopped }: Session): Promise<boolean> {
   using download = await Download.open(object, { start: 0, end: 1 });
-  return (await download?.bytes()) !== undefined;
+  // Read to its end, so that its connection serves again.
+  for await (const _ of download?.chunks(stopped) ?? []);
+  return download !== undefined;
 }
 
 function isFinalRefusal(standing: Standing): boolean {

@@ -58,13 +58,6 @@ export class Download implements Disposable {
     return head;
   }
 
-  /** All of a small download. */
-  async bytes(signal = new AbortController().signal, patienceMs = 0): Promise<Buffer> {
-    const copies: Buffer[] = [];
-    for await (const chunk of this.chunks(signal, patienceMs)) copies.push(Buffer.from(chunk));
-    return Buffer.concat(copies);
-  }
-
   /** An unread body would keep its socket. */
   [Symbol.dispose](): void {
     this.body.destroy();

@@ -66,8 +66,6 @@ export function requireSafe(prefixes: Record<string, string>): void {
         `the ${role} prefix must be letters, digits, "_", "-", "." and "/", and end in "/", found ${JSON.stringify(prefix)}`,
       );
     }
-  }
-  for (const [role, prefix] of entries) {
     const clash = entries.find(([other, inner]) => other !== role && inner.startsWith(prefix));
     if (clash) {
       throw new Error(

@@ -50,6 +50,16 @@ export async function holds(result: S3Object, stamp: Stamp): Promise<boolean> {
   return headers !== undefined && sameStamp(stampOfResult(headers), stamp);
 }
 
+/** Which result an input has, if it has exactly one, for its latest upload, that was written since a given time. */
+export async function resultSince(file: FileObjects, time: number): Promise<"output" | "report" | undefined> {
+  const [input, output, report] = [await head(file.input), await head(file.output), await head(file.report)];
+  const [result, ...others] = [output, report].filter((headers) => headers && stampOfResult(headers).etag);
+  if (!input || !result || others.length > 0 || !sameStamp(stampOfResult(result), stampOfInput(input)))
+    return undefined;
+  // S3 rounds its times down to the second.
+  return Number(result.LastModified) + 1_000 <= time ? undefined : result === output ? "output" : "report";
+}
+
 /**
  * Deletes an object only if it has a stamp, and so is ours. Where there is none it sends no delete, which
  * would leave a marker in a versioned bucket.

@@ -1,20 +1,18 @@
+import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { PutObjectCommand, UploadPartCommand } from "@aws-sdk/client-s3";
-import { contentMd5, contentSha256 } from "./checksum.ts";
+import type { HttpRequest } from "@smithy/core/protocols";
 
 /** The smallest part that S3 allows. */
 export const PART_BYTES = 5 * 2 ** 20;
 const BLOCK_BYTES = 2 ** 16;
-
-interface HttpRequest {
-  readonly headers: Record<string, string>;
-}
 
 /**
  * Holds one part of an output, in blocks. One array would cost twice: it could not reuse the memory that
  * loading the bundle has freed, and TLS would encrypt all of it at once, into a copy.
  */
 export class PartBuffer {
+  /** Setting it to 0 empties the buffer. */
   size = 0;
   private readonly blocks: Uint8Array[] = [];
 
@@ -32,10 +30,6 @@ export class PartBuffer {
     return rest;
   }
 
-  clear(): void {
-    this.size = 0;
-  }
-
   /**
    * Makes the contents a command's body. The SDK would neither sign nor retry a stream, so it is told only
    * the length and the hashes, and each attempt gets a new stream after it is signed.
@@ -44,10 +38,13 @@ export class PartBuffer {
     const filled = this.blocks
       .slice(0, Math.ceil(this.size / BLOCK_BYTES))
       .map((block, index) => block.subarray(0, this.size - index * BLOCK_BYTES));
+    const digest = (name: string): Buffer =>
+      filled.reduce((hash, block) => hash.update(block), createHash(name)).digest();
     const headers = {
       "content-length": `${this.size}`,
-      "content-md5": contentMd5(filled),
-      "x-amz-content-sha256": contentSha256(filled),
+      // Without it a bucket with Object Lock refuses a write.
+      "content-md5": digest("md5").toString("base64"),
+      "x-amz-content-sha256": digest("sha256").toString("hex"),
     };
 
     const { middlewareStack } = command as PutObjectCommand;

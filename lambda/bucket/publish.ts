@@ -1,17 +1,9 @@
+import { hash } from "node:crypto";
 import { PutObjectCommand } from "@aws-sdk/client-s3";
-import { contentMd5 } from "./checksum.ts";
 import { isNamed } from "./failure.ts";
-import {
-  describeLongKey,
-  keyFits,
-  resultMetadata,
-  type Stamp,
-  sameStamp,
-  stampOfInput,
-  stampOfResult,
-} from "./layout.ts";
-import { type FileObjects, head, holds, isUpload, removeIfOurs } from "./objects.ts";
-import { type Refusal, reportOf } from "./report.ts";
+import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
+import { type FileObjects, holds, isUpload, removeIfOurs } from "./objects.ts";
+import type { Refusal, Report } from "./report.ts";
 import type { Upload } from "./upload.ts";
 
 /** What solving an upload gave: an output that only lacks its commit, unless there is a refusal. */
@@ -47,16 +39,6 @@ export function callsForRestart(error: unknown): boolean {
   return isNamed(error, "ObjectChanged", "NoSuchKey", "NoSuchUpload");
 }
 
-/** Which result an input has, if it has exactly one, for its latest upload, that was written since a given time. */
-export async function resultSince(file: FileObjects, time: number): Promise<"output" | "report" | undefined> {
-  const [input, output, report] = [await head(file.input), await head(file.output), await head(file.report)];
-  const [result, ...others] = [output, report].filter((headers) => headers && stampOfResult(headers).etag);
-  if (!input || !result || others.length > 0 || !sameStamp(stampOfResult(result), stampOfInput(input)))
-    return undefined;
-  // S3 rounds its times down to the second.
-  return Number(result.LastModified) + 1_000 <= time ? undefined : result === output ? "output" : "report";
-}
-
 async function write(file: FileObjects, result: Result): Promise<Result> {
   const { stamp, output, refusal } = result;
   // Running out of time is no reason to replace what a duplicate event has solved.
@@ -77,7 +59,12 @@ async function writeReport(
     await removeIfOurs(output);
     throw new Error(`cannot write the report: ${describeLongKey(at.Key)}. The report: ${refusal.message}`);
   }
-  const Body = Buffer.from(`${JSON.stringify(reportOf(refusal), null, 2)}\n`);
-  const headers = { ContentType: "application/json", ContentMD5: contentMd5([Body]), Metadata: resultMetadata(stamp) };
+  const { code, message, line } = refusal;
+  const Body = `${JSON.stringify({ version: 1, code, message, line, case: refusal.case } satisfies Report, null, 2)}\n`;
+  const headers = {
+    ContentType: "application/json",
+    ContentMD5: hash("md5", Body, "base64"),
+    Metadata: resultMetadata(stamp),
+  };
   await client.send(new PutObjectCommand({ ...at, ...headers, Body }));
 }

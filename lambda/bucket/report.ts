@@ -20,7 +20,3 @@ export interface Outcome {
 export interface Report extends Refusal {
   readonly version: 1;
 }
-
-export function reportOf(refusal: Refusal): Report {
-  return { version: 1, code: refusal.code, message: refusal.message, line: refusal.line, case: refusal.case };
-}

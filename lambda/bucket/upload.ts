@@ -39,7 +39,7 @@ export class Upload implements AsyncDisposable {
     if (!keyFits(object.at.Key)) throw new Error(`cannot write the output: ${describeLongKey(object.at.Key)}`);
     this.object = object;
     this.options = options;
-    options.buffer.clear();
+    options.buffer.size = 0;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -59,14 +59,15 @@ export class Upload implements AsyncDisposable {
     await this.nextPart(send, this.options.signal);
   }
 
-  /** Resolves to the object's ETag. */
-  async commit(): Promise<string | undefined> {
+  /** Resolves to the object's ETag. `lastCheck` may throw just before the request that makes the object appear. */
+  async commit(lastCheck?: () => Promise<void>): Promise<string | undefined> {
     const { client, at } = this.object;
     const { buffer, headers } = this.options;
+    if (this.uploadId !== undefined) await this.sendBuffer();
+    await lastCheck?.();
     if (this.uploadId === undefined) {
       return (await client.send(buffer.asBodyOf(new PutObjectCommand({ ...at, ...headers })))).ETag;
     }
-    await this.sendBuffer();
     const { ETag } = await client.send(
       new CompleteMultipartUploadCommand({ ...at, UploadId: this.uploadId, MultipartUpload: { Parts: this.parts } }),
     );
@@ -87,7 +88,7 @@ export class Upload implements AsyncDisposable {
     const { buffer } = this.options;
     if (buffer.size === 0) return;
     await this.nextPart((part) => client.send(buffer.asBodyOf(new UploadPartCommand(part)), { abortSignal }));
-    buffer.clear();
+    buffer.size = 0;
   }
 
   private async nextPart(send: SendPart, abortSignal?: AbortSignal): Promise<void> {

@@ -1,7 +1,6 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context } from "aws-lambda";
-import { objectsOf } from "../bucket/objects.ts";
-import { resultSince } from "../bucket/publish.ts";
+import { objectsOf, resultSince } from "../bucket/objects.ts";
 import type { Outcome } from "../bucket/report.ts";
 import { Invocation } from "../invocation.ts";
 import { runJob } from "../job.ts";

@@ -3,14 +3,9 @@ export const LF = 0x0a;
 export const CR = 0x0d;
 export const CTRL_Z = 0x1a;
 export const SPACE = 0x20;
-export const QUOTE = 0x22;
-export const PLUS = 0x2b;
 export const COMMA = 0x2c;
-export const MINUS = 0x2d;
-export const POINT = 0x2e;
 export const ZERO = 0x30;
 export const SEMICOLON = 0x3b;
-export const LOWER_E = 0x65;
 
 export function endsLine(byte: number): boolean {
   return byte === LF || byte === CR;
@@ -19,9 +14,4 @@ export function endsLine(byte: number): boolean {
 /** Where the next line starts, given where a line ends. CRLF is one line end. */
 export function nextLineStart(bytes: Uint8Array, lineEnd: number): number {
   return bytes[lineEnd] === CR && lineEnd + 1 < bytes.length && bytes[lineEnd + 1] === LF ? lineEnd + 2 : lineEnd + 1;
-}
-
-export function isDigit(byte: number): boolean {
-  // Unsigned, a byte below ZERO is huge: one comparison checks both ends.
-  return (byte - ZERO) >>> 0 <= 9;
 }

@@ -1,19 +1,12 @@
 // What a line may look like. docs/files.md states the same rules.
 import { quote } from "../model/input-error.ts";
-import {
-  COMMA,
-  CTRL_Z,
-  endsLine,
-  isDigit,
-  LOWER_E,
-  MINUS,
-  PLUS,
-  POINT,
-  QUOTE,
-  SEMICOLON,
-  SPACE,
-  ZERO,
-} from "./ascii.ts";
+import { COMMA, CTRL_Z, endsLine, SEMICOLON, SPACE, ZERO } from "./ascii.ts";
+
+const QUOTE = 0x22;
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const LOWER_E = 0x65;
 
 /** Why a line is not just numbers, as a message ends. */
 export const FLAWS = {
@@ -144,7 +137,10 @@ export class Line {
     if (isQuoted) this.skipPadding();
 
     if (isQuoted && bytes[this.at] === QUOTE) this.at++;
-    else if (isQuoted || !hasNumber) this.skipText();
+    else if (isQuoted || !hasNumber) {
+      this.flaw = "text";
+      while (!endsLine(bytes[this.at])) this.at++;
+    }
     if (hasNumber && this.afterCtrlZ) this.flaw = "text";
     return hasNumber;
   }
@@ -190,10 +186,8 @@ export class Line {
   /** A double loses the last digits of a huge number, but never wraps it into range. */
   private readDigits(): number {
     const { bytes } = this;
-    let { at } = this;
     let value = 0;
-    while (isDigit(bytes[at])) value = value * 10 + (bytes[at++] - ZERO);
-    this.at = at;
+    while (isDigit(bytes[this.at])) value = value * 10 + (bytes[this.at++] - ZERO);
     return value;
   }
 
@@ -202,31 +196,21 @@ export class Line {
     const { bytes } = this;
     let spaced = false;
     for (;;) {
-      const at = afterSpaces(bytes, this.at);
-      spaced ||= at > this.at;
-      this.at = at;
-      const byte = bytes[at];
+      const byte = bytes[this.at];
       if (isDigit(byte) || endsLine(byte)) return spaced;
 
       const width = byte === 0xc2 ? 2 : byte >= 0xe0 ? 3 : 1;
-      const takesSpace = PADDING.get(packed(bytes, at, width));
+      const takesSpace = byte === SPACE || PADDING.get(packed(bytes, this.at, width));
       if (takesSpace === undefined) return spaced;
       spaced ||= takesSpace;
       this.afterCtrlZ ||= byte === CTRL_Z;
       this.at += width;
     }
   }
-
-  private skipText(): void {
-    this.flaw = "text";
-    while (!endsLine(this.bytes[this.at])) this.at++;
-  }
 }
 
-function afterSpaces(bytes: Uint8Array, start: number): number {
-  let at = start;
-  while (bytes[at] === SPACE) at++;
-  return at;
+function isDigit(byte: number): boolean {
+  return byte >= ZERO && byte <= ZERO + 9;
 }
 
 /** Up to three bytes as one number. */
