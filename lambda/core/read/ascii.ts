@@ -15,3 +15,8 @@ export function endsLine(byte: number): boolean {
 export function nextLineStart(bytes: Uint8Array, lineEnd: number): number {
   return bytes[lineEnd] === CR && lineEnd + 1 < bytes.length && bytes[lineEnd + 1] === LF ? lineEnd + 2 : lineEnd + 1;
 }
+
+/** Only a digit's byte is 9 or less once the bits of "0" are flipped. */
+export function isDigit(byte: number): boolean {
+  return (byte ^ ZERO) <= 9;
+}

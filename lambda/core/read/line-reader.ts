@@ -1,6 +1,6 @@
 import type { Island } from "../model/island.ts";
 import { MAX_LINE_BYTES } from "../model/limits.ts";
-import { COMMA, endsLine, nextLineStart, SEMICOLON, SPACE, TAB, ZERO } from "./ascii.ts";
+import { COMMA, endsLine, isDigit, LF, nextLineStart, SEMICOLON, SPACE, TAB, ZERO } from "./ascii.ts";
 import { Line } from "./line.ts";
 
 /** Nine digits cannot wrap 32 bits. */
@@ -46,33 +46,31 @@ export class LineReader {
     let position = start;
     while (island.connections < wanted && position < block.length) {
       let at = position;
-      let digit: number;
+      let byte = block[at];
 
-      // Only a digit's byte is 9 or less once the bits of "0" are flipped.
       let from = 0;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) from = (Math.imul(from, 10) + digit) | 0;
-      const separator = digit ^ ZERO;
+      for (; isDigit(byte); byte = block[++at]) from = (Math.imul(from, 10) + (byte ^ ZERO)) | 0;
+      const separator = byte;
       if (!isSeparator(separator) || at - position > SAFE_DIGITS) break;
 
       let to = 0;
-      do at++;
-      while (block[at] === SPACE);
+      do byte = block[++at];
+      while (byte === SPACE);
       let first = at;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO) to = (Math.imul(to, 10) + digit) | 0;
-      if (block[at] !== separator || at - first > SAFE_DIGITS) break;
+      for (; isDigit(byte); byte = block[++at]) to = (Math.imul(to, 10) + (byte ^ ZERO)) | 0;
+      if (byte !== separator || at - first > SAFE_DIGITS) break;
 
       let length = 0;
-      do at++;
-      while (block[at] === SPACE);
+      do byte = block[++at];
+      while (byte === SPACE);
       first = at;
-      for (digit = block[at] ^ ZERO; digit <= 9; digit = block[++at] ^ ZERO)
-        length = (Math.imul(length, 10) + digit) | 0;
+      for (; isDigit(byte); byte = block[++at]) length = (Math.imul(length, 10) + (byte ^ ZERO)) | 0;
       if (at - first > SAFE_DIGITS || !island.allows(from, to, length)) break;
 
-      while (block[at] === SPACE || block[at] === TAB || block[at] === separator) at++;
-      if (!endsLine(block[at]) || at - position > MAX_LINE_BYTES) break;
+      while (byte !== LF && (byte === SPACE || byte === TAB || byte === separator)) byte = block[++at];
+      if (!endsLine(byte) || at - position > MAX_LINE_BYTES) break;
       island.connect(from, to, length);
-      position = nextLineStart(block, at);
+      position = byte === LF ? at + 1 : nextLineStart(block, at);
     }
     return position;
   }

@@ -1,6 +1,6 @@
 // What a line may look like. docs/files.md states the same rules.
 import { quote } from "../model/input-error.ts";
-import { COMMA, CTRL_Z, endsLine, SEMICOLON, SPACE, ZERO } from "./ascii.ts";
+import { COMMA, CTRL_Z, endsLine, isDigit, SEMICOLON, SPACE, ZERO } from "./ascii.ts";
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;
@@ -207,10 +207,6 @@ export class Line {
       this.at += width;
     }
   }
-}
-
-function isDigit(byte: number): boolean {
-  return byte >= ZERO && byte <= ZERO + 9;
 }
 
 /** Up to three bytes as one number. */
