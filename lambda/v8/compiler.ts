@@ -9,17 +9,20 @@ export function tuneCompiler(): void {
 }
 
 /** For a process that solves one file. V8's flags come and go, and these were measured on Node 24 alone. */
-export function tuneForOneFile(): void {
+export function tuneForOneFile(isInflated: boolean): void {
   if (!process.versions.node.startsWith("24.")) return;
   tuneCompiler();
   setFlags(
-    // With no middle compiler, a loop gets the best one early, and waits for its code.
-    "--invocation-count-for-turbofan=2000 --invocation-count-for-osr=20 --no-concurrent-osr",
-    // These passes cost more memory and time to run than one file wins back.
-    "--no-turbo-loop-peeling --no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
+    // With no other compiler, a loop gets the best one early, and waits for its code.
+    "--no-sparkplug --invocation-count-for-turbofan=2000 --invocation-count-for-osr=20 --no-concurrent-osr",
+    // These passes, and more inlining, cost more memory and time than one file wins back.
+    "--no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
+    "--max-inlined-bytecode-size-cumulative=300",
     // Each of V8's threads keeps the most memory that it has ever needed.
-    "--concurrent-turbofan-max-threads=1 --no-concurrent-sparkplug --single-threaded-gc",
+    "--concurrent-turbofan-max-threads=1 --single-threaded-gc",
   );
+  // zlib and its streams take over 1 MiB, which only compiling less can win back.
+  if (isInflated) setFlags("--no-turbo-loop-peeling --invocation-count-for-turbofan=4000 --concurrent-osr");
 }
 
 export function setFlags(...flags: string[]): void {
