@@ -6,8 +6,9 @@ import { FAMILIES, type FamilyName } from "../generator/families.ts";
 import { LocalS3 } from "../local/s3-server.ts";
 import { measureColdStart } from "./cold-start.ts";
 import { measureFanOut } from "./fan-out.ts";
+import { measureCommandMemory, measureSpacing } from "./forms.ts";
 import { generated, longestRoutes } from "./inputs.ts";
-import { measureMemory } from "./memory.ts";
+import { measureFunctionMemory } from "./memory.ts";
 import { Rig } from "./rig.ts";
 import { measureScaling } from "./scaling.ts";
 import { measureSmallCalls } from "./small-calls.ts";
@@ -40,9 +41,13 @@ if (positionals.length > 0) {
       const total = await measureSpeed(rig, "Standard families", standard.map(fileOf));
       await measureSpeed(rig, "Families that attack the tie-break", ATTACKS.map(fileOf));
       await measureColdStart(rig, standard.map(fileOf), total.lambda / standard.length);
+      measureSpacing(rig, standard.map(fileOf));
       measureSmallCalls(rig);
     },
-    memory: () => measureMemory(rig, fileOf("ladder")),
+    memory: async () => {
+      await measureFunctionMemory(rig, fileOf("ladder"));
+      measureCommandMemory(rig);
+    },
     scaling: () => measureScaling(rig),
     "fan-out": () => measureFanOut(rig, [fileOf("random"), fileOf("ladder"), longestRoutes(rig)]),
   };
