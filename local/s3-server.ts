@@ -45,7 +45,8 @@ export class LocalS3 implements AsyncDisposable {
       algorithm: "sha256",
       extensions: [{ name: "subjectAltName", altNames: [{ type: 7, ip: LOOPBACK }] }],
     });
-    const listener: RequestListener = (request, response) => app.routing(request, streamingLargeBodies(response));
+    const listener: RequestListener = (request, response) =>
+      app.routing(request, streamingLargeBodies(withChunkedHeadErrors(response)));
     const [http, https] = [createHttpServer(listener), createHttpsServer({ key, cert }, listener)];
     const s3 = new LocalS3(
       [http, https],
@@ -72,6 +73,16 @@ export class LocalS3 implements AsyncDisposable {
     this.client.destroy();
     await Promise.all(this.servers.map(stop));
   }
+}
+
+/** S3 calls its error to a HEAD chunked. Given neither that nor a length, Node would drop the connection. */
+function withChunkedHeadErrors(response: ServerResponse): ServerResponse {
+  const { writeHead } = response;
+  response.writeHead = (status: number, ...rest: unknown[]): ServerResponse => {
+    if (response.req.method === "HEAD" && status >= 400) response.setHeader("transfer-encoding", "chunked");
+    return Reflect.apply(writeHead, response, [status, ...rest]);
+  };
+  return response;
 }
 
 /** fauxqs sends an object in one write. Node would encrypt all of it before it sent a byte, and fail at 2 GiB. */
