@@ -2,7 +2,6 @@ import { setFlags } from "./compiler.ts";
 
 /** How much may outlive the quick collections before a full one is worth its time. */
 const HEAP_SURVIVORS = 1.5 * 2 ** 20;
-/** This figure also counts the chunks that the last collection has yet to free. */
 const BUFFER_SURVIVORS = 3 * 2 ** 20;
 
 type Collect = (options: { type: "minor" | "major" }) => void;
@@ -13,7 +12,7 @@ type Collect = (options: { type: "minor" | "major" }) => void;
  */
 export class Sweeper {
   private readonly interval: number;
-  private collect?: Collect = globalThis.gc;
+  private collect?: Collect;
   private unswept = 0;
   private leastHeap = Infinity;
   private leastBuffers = Infinity;
@@ -30,7 +29,7 @@ export class Sweeper {
 
   sweep(): void {
     this.unswept = 0;
-    this.collect ??= exposeCollector();
+    this.collect ??= takeCollector();
     this.collect({ type: "minor" });
     const { heapUsed, external } = process.memoryUsage();
     this.leastHeap = Math.min(this.leastHeap, heapUsed);
@@ -41,8 +40,9 @@ export class Sweeper {
   }
 }
 
-/** For a process that, unlike Lambda's, was started without `--expose-gc`. */
-function exposeCollector(): Collect {
-  setFlags("--expose-gc");
-  return process.getBuiltinModule("node:vm").runInNewContext("gc");
+function takeCollector(): Collect {
+  // Sharing a quick collection with other threads takes more CPU than doing it. V8 reads these two flags afresh for
+  // each one, so they may change at any time. Changing its flags for marking would crash it.
+  setFlags("--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping");
+  return globalThis.gc ?? process.getBuiltinModule("node:vm").runInNewContext("gc");
 }
