@@ -5,6 +5,8 @@ export function tuneCompiler(): void {
     "--no-maglev",
     // The SDK's large functions would take up to 17 MiB to compile. A test holds the hot loops within this size.
     "--max-optimized-bytecode-size=600",
+    // Its thousands of small ones would take 4 MiB over a long life, and make no call faster.
+    "--max-inlined-bytecode-size-cumulative=300 --invocation-count-for-turbofan=15000",
   );
 }
 
@@ -15,9 +17,8 @@ export function tuneForOneFile(isInflated: boolean): void {
   setFlags(
     // With no other compiler, a loop gets the best one early, and waits for its code.
     "--no-sparkplug --invocation-count-for-turbofan=4000 --invocation-count-for-osr=20 --no-concurrent-osr",
-    // These passes, and more inlining, cost more memory and time than one file wins back.
+    // These passes cost more memory and time than one file wins back.
     "--no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
-    "--max-inlined-bytecode-size-cumulative=300",
     // Each of V8's threads keeps the most memory that it has ever needed.
     "--concurrent-turbofan-max-threads=1",
   );

@@ -1,8 +1,7 @@
 import { setFlags } from "./compiler.ts";
 
-/** How much may outlive the quick collections before a full one is worth its time. */
-const HEAP_SURVIVORS = 1.5 * 2 ** 20;
-const BUFFER_SURVIVORS = 3 * 2 ** 20;
+/** How much may outlive the quick collections, in the heap and in buffers, before a full one is worth its time. */
+const SURVIVORS = 1.5 * 2 ** 20;
 
 type Collect = (options: { type: "minor" | "major" }) => void;
 
@@ -14,8 +13,7 @@ export class Sweeper {
   private readonly interval: number;
   private collect?: Collect;
   private unswept = 0;
-  private leastHeap = Infinity;
-  private leastBuffers = Infinity;
+  private least = Infinity;
 
   constructor(interval: number) {
     this.interval = interval;
@@ -32,11 +30,10 @@ export class Sweeper {
     this.collect ??= takeCollector();
     this.collect({ type: "minor" });
     const { heapUsed, external } = process.memoryUsage();
-    this.leastHeap = Math.min(this.leastHeap, heapUsed);
-    this.leastBuffers = Math.min(this.leastBuffers, external);
-    if (heapUsed - this.leastHeap < HEAP_SURVIVORS && external - this.leastBuffers < BUFFER_SURVIVORS) return;
+    this.least = Math.min(this.least, heapUsed + external);
+    if (heapUsed + external - this.least < SURVIVORS) return;
     this.collect({ type: "major" });
-    this.leastHeap = this.leastBuffers = Infinity;
+    this.least = Infinity;
   }
 }
 
