@@ -16,14 +16,16 @@ export function tuneForOneFile(isInflated: boolean): void {
   tuneCompiler();
   setFlags(
     // With no other compiler, a loop gets the best one early, and waits for its code.
-    "--no-sparkplug --invocation-count-for-turbofan=4000 --invocation-count-for-osr=20 --no-concurrent-osr",
-    // These passes cost more memory and time than one file wins back.
+    "--no-sparkplug --invocation-count-for-turbofan=8000 --invocation-count-for-osr=20 --no-concurrent-osr",
+    // These passes, and more inlining, take memory that the statement's 64 MB does not leave.
     "--no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
+    "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=200",
     // Each of V8's threads keeps the most memory that it has ever needed.
     "--concurrent-turbofan-max-threads=1",
   );
-  // zlib and its streams take over 1 MiB, which only compiling less can win back.
-  if (isInflated) setFlags("--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=100 --concurrent-osr");
+  // zlib and its streams take over 1 MiB, of which compiling in smaller pieces wins some back.
+  if (isInflated)
+    setFlags("--max-inlined-bytecode-size-cumulative=100 --invocation-count-for-turbofan=4000 --concurrent-osr");
 }
 
 export function setFlags(...flags: string[]): void {
