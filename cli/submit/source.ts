@@ -38,9 +38,13 @@ export class Source {
     this.requireSameVersion();
     // Standard input may have been open midway through its file.
     const start = Math.max(0, this.size - this.bytesRead);
+    if ((await this.digest(start)) !== this.hash.copy().digest("hex")) throw new Error(CHANGED);
+  }
+
+  /** Of what a regular file holds now, in a reading of its own. */
+  digest(start = 0): Promise<string> {
     const from = this.path === "-" ? { fd: STDIN, autoClose: false } : {};
-    const digest = await digestOf(this.read(createReadStream(this.path, { ...from, start })));
-    if (digest !== this.hash.copy().digest("hex")) throw new Error(CHANGED);
+    return digestOf(this.read(createReadStream(this.path, { ...from, start })));
   }
 
   requireSameVersion(): void {
