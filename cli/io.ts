@@ -1,6 +1,6 @@
 // Blocking I/O through one buffer. Node's streams would allocate every chunk, and `solve` has no memory to spare.
 import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
-import { getSystemErrorMap } from "node:util";
+import { messageOf } from "./command.ts";
 
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 
@@ -36,9 +36,12 @@ export function hintAtEndOfInput(): void {
 }
 
 export function unreadable(path: string, cause: unknown): Error {
-  const { errno = 0, message } = cause as NodeJS.ErrnoException;
-  const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
-  return new Error(`cannot read ${path === "-" ? "standard input" : path}: ${reason}`, { cause });
+  return new Error(`cannot read ${path === "-" ? "standard input" : path}: ${reasonOf(cause)}`, { cause });
+}
+
+/** Of a system's error, only the words between its code and its call. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).replace(/^\w+: (.*?), .*/s, "$1");
 }
 
 export function codeOf(error: unknown): string | undefined {

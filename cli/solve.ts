@@ -26,7 +26,7 @@ export async function run(args: string[]): Promise<number> {
   const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
     onChunk: (chunk, isInflated) => {
-      if (bytes <= SMALL_BYTES && bytes + chunk.length > SMALL_BYTES) tuneForOneFile(isInflated);
+      if (bytes <= SMALL_BYTES && bytes + chunk.length > SMALL_BYTES) tuneForOneFile();
       bytes += chunk.length;
       // Only zlib allocates.
       if (isInflated) sweeper.pass(chunk.length);

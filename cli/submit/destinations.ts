@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } 
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { messageOf, UsageError } from "../command.ts";
-import { codeOf, say, write } from "../io.ts";
+import { codeOf, reasonOf, say, write } from "../io.ts";
 import type { LocalFile } from "./files.ts";
 import type { Progress } from "./progress.ts";
 import type { Output } from "./results.ts";
@@ -14,7 +14,7 @@ const PLACE_FAULTS = /^E(NOSPC|DQUOT|FBIG|ROFS|ACCES|NOENT|IO|BADF)$/;
 /** No output could be put where the user wants it. */
 export class Unwritable extends Error {
   constructor(place: string, cause: unknown) {
-    super(`cannot write to ${place}: ${messageOf(cause).replace(/^\w+: (.*?), .*/s, "$1")}`, { cause });
+    super(`cannot write to ${place}: ${reasonOf(cause)}`, { cause });
   }
 }
 

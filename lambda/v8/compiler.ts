@@ -1,6 +1,10 @@
+/** V8's flags come and go, and it complains on standard error of one that it does not know. Ours are tried up to here. */
+const NEWEST_NODE = 26;
+
 /** Fits V8's compilers to a process with little memory. Node's own modules load slower afterwards, so call it late. */
 export function tuneCompiler(): void {
   setFlags(
+    24,
     // The hot loops end up with the best compiler anyway, and the middle one takes up to 6 MiB on the way.
     "--no-maglev",
     // The SDK's large functions would take up to 17 MiB to compile. A test holds the hot loops within this size.
@@ -10,24 +14,24 @@ export function tuneCompiler(): void {
   );
 }
 
-/** For a process that solves one file. V8's flags come and go, and these were measured on Node 24 alone. */
-export function tuneForOneFile(isInflated: boolean): void {
-  if (!process.versions.node.startsWith("24.")) return;
+/** For a process that solves one file. */
+export function tuneForOneFile(): void {
   tuneCompiler();
   setFlags(
-    // With no other compiler, a loop gets the best one early, and waits for its code.
-    "--no-sparkplug --invocation-count-for-turbofan=8000 --invocation-count-for-osr=20 --no-concurrent-osr",
+    24,
+    // With no other compiler, a function gets the best one early.
+    "--no-sparkplug --invocation-count-for-turbofan=8000",
     // These passes, and more inlining, take memory that the statement's 64 MB does not leave.
-    "--no-turboshaft-loop-unrolling --no-turboshaft-load-elimination --no-turbo-store-elimination",
+    "--no-turboshaft-loop-unrolling --no-turbo-store-elimination",
     "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=200",
-    // Each of V8's threads keeps the most memory that it has ever needed.
-    "--concurrent-turbofan-max-threads=1",
   );
-  // zlib and its streams take over 1 MiB, of which compiling in smaller pieces wins some back.
-  if (isInflated)
-    setFlags("--max-inlined-bytecode-size-cumulative=100 --invocation-count-for-turbofan=4000 --concurrent-osr");
 }
 
-export function setFlags(...flags: string[]): void {
-  process.getBuiltinModule("node:v8").setFlagsFromString(flags.join(" "));
+/** Does nothing on a Node that may not know the flags, or in a runtime that refuses them. */
+export function setFlags(oldestNode: number, ...flags: string[]): void {
+  const node = Number.parseInt(process.versions.node, 10);
+  try {
+    if (node >= oldestNode && node <= NEWEST_NODE)
+      process.getBuiltinModule("node:v8").setFlagsFromString(flags.join(" "));
+  } catch {}
 }

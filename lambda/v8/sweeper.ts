@@ -27,19 +27,24 @@ export class Sweeper {
 
   sweep(): void {
     this.unswept = 0;
-    this.collect ??= takeCollector();
-    this.collect({ type: "minor" });
-    const { heapUsed, external } = process.memoryUsage();
-    this.least = Math.min(this.least, heapUsed + external);
-    if (heapUsed + external - this.least < SURVIVORS) return;
-    this.collect({ type: "major" });
-    this.least = Infinity;
+    try {
+      this.collect ??= takeCollector();
+      this.collect({ type: "minor" });
+      const { heapUsed, external } = process.memoryUsage();
+      this.least = Math.min(this.least, heapUsed + external);
+      if (heapUsed + external - this.least < SURVIVORS) return;
+      this.collect({ type: "major" });
+      this.least = Infinity;
+    } catch {
+      // This runtime lends no collector, or no figures, so it is left to its own.
+      this.unswept = -Infinity;
+    }
   }
 }
 
 function takeCollector(): Collect {
   // Sharing a quick collection with other threads takes more CPU than doing it. V8 reads these two flags afresh for
   // each one, so they may change at any time. Changing its flags for marking would crash it.
-  setFlags("--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping");
+  setFlags(20, "--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping");
   return globalThis.gc ?? process.getBuiltinModule("node:vm").runInNewContext("gc");
 }

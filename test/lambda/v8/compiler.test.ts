@@ -28,6 +28,15 @@ it.each(["function", "fan-out"])("optimizes every hot loop of the %s bundle", as
   await vi.waitFor(() => expect(notOptimized(lambda.logs)).toEqual([]), 5_000);
 });
 
+it("tunes the function's compiler even where the rehearsal is skipped", async () => {
+  await s3.put("input/hot", INPUT);
+  const options = { environment: { HYPERLOOP_NO_REHEARSAL: "1" }, flags: ["--trace-opt"] };
+  await using lambda = new LocalFunction({ ...options, endpoint: s3.plain });
+  await lambda.invoke(uploadEvent(s3.bucket, "input/hot"));
+  await vi.waitFor(() => expect(lambda.logs).toMatch(/readPlainLines.*TURBOFAN/), 5_000);
+  expect(lambda.logs).not.toMatch(/readPlainLines.*MAGLEV/);
+});
+
 it("optimizes every hot loop of the command", async () => {
   const { stdout, code } = await run(process.execPath, ["--trace-opt", CLI, "solve"], { input: INPUT });
   expect([code, notOptimized(stdout)]).toEqual([0, []]);
