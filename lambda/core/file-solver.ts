@@ -13,7 +13,7 @@ export interface SolveOptions extends ReadOptions {
 
 /** Bytes in, bytes out: a solver and an output buffer, reused for one file after another. */
 export class FileSolver {
-  private readonly solver = new Solver();
+  readonly solver = new Solver();
   private readonly output = new Output();
 
   /**

@@ -1,9 +1,7 @@
-import { FileSolver } from "./file-solver.ts";
 import { InputError } from "./model/input-error.ts";
 import type { Island } from "./model/island.ts";
 import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./model/limits.ts";
-import { Pool } from "./pool.ts";
-import { Solver } from "./solve/solver.ts";
+import { borrow } from "./pool.ts";
 
 export { InputError, type InputErrorCode } from "./model/input-error.ts";
 
@@ -20,9 +18,6 @@ export interface Route {
   readonly legs: number[];
 }
 
-const solvers = new Pool(() => new Solver());
-const fileSolvers = new Pool(() => new FileSolver());
-
 type Chunk = Uint8Array | string;
 type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
 
@@ -32,17 +27,30 @@ type Source = AsyncIterable<Chunk> | Iterable<Chunk> | Chunk;
  * @example await pipeline(createReadStream("in.txt"), solveStream, createWriteStream("out.txt"));
  */
 export async function* solveStream(source: Source): AsyncGenerator<Uint8Array> {
-  const fileSolver = fileSolvers.take();
+  const [fileSolver, giveBack] = borrow();
   try {
     for await (const piece of fileSolver.solve(toBytes(source))) yield Buffer.from(piece);
   } finally {
-    fileSolvers.giveBack(fileSolver);
+    giveBack();
   }
 }
 
 async function* toBytes(source: Source): AsyncGenerator<Uint8Array> {
-  const whole = typeof source === "string" || source instanceof Uint8Array;
-  for await (const chunk of whole ? [source] : source) yield typeof chunk === "string" ? Buffer.from(chunk) : chunk;
+  const isIterable = Symbol.asyncIterator in Object(source) || Symbol.iterator in Object(source);
+  const isWhole = !isIterable || typeof source === "string" || ArrayBuffer.isView(source);
+  for await (const chunk of isWhole ? [bytesOf(source)] : source) {
+    const bytes = bytesOf(chunk);
+    // In pieces: code that V8 compiles in the middle of one long loop is dropped by the next full collection.
+    for (let start = 0; start < bytes.length; start += 2 ** 16) yield bytes.subarray(start, start + 2 ** 16);
+  }
+}
+
+function bytesOf(chunk: unknown): Uint8Array {
+  if (typeof chunk === "string") return Buffer.from(chunk);
+  // By name, since `instanceof` would refuse the bytes of another realm.
+  const type = Object.prototype.toString.call(chunk).slice(8, -1);
+  if (type === "Uint8Array") return chunk as Uint8Array;
+  throw new TypeError(`expected a string, a Uint8Array, or a stream or iterable of those, found ${type}`);
 }
 
 /**
@@ -61,14 +69,14 @@ export function solveCase({ cities, connections }: Case): Route {
     );
   }
 
-  const solver = solvers.take();
+  const [{ solver }, giveBack] = borrow();
   try {
     solver.begin(size);
     connectAll(solver.island, connections);
     const route = solver.solve();
     return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
   } finally {
-    solvers.giveBack(solver);
+    giveBack();
   }
 }
 

@@ -1,19 +1,19 @@
-/** Lends out objects that are costly to make. An idle one is held weakly, so the collector may take it back. */
-export class Pool<T extends object> {
-  private readonly create: () => T;
-  private readonly idle: WeakRef<T>[] = [];
+import { FileSolver } from "./file-solver.ts";
 
-  constructor(create: () => T) {
-    this.create = create;
-  }
+/** The collector may take back every idle solver but this one: V8 would drop the hot loops' code with the last. */
+let kept: FileSolver | undefined;
+const others: WeakRef<FileSolver>[] = [];
 
-  take(): T {
-    let item: T | undefined;
-    while (!item && this.idle.length > 0) item = this.idle.pop()?.deref();
-    return item ?? this.create();
-  }
-
-  giveBack(item: T): void {
-    this.idle.push(new WeakRef(item));
-  }
+/** Lends out a solver, which is costly to make. It goes back at its first size, of 13 MiB. */
+export function borrow(): [FileSolver, giveBack: () => void] {
+  while (!kept && others.length > 0) kept = others.pop()?.deref();
+  const lent = kept ?? new FileSolver();
+  const shrink = lent.solver.mark();
+  kept = undefined;
+  const giveBack = (): void => {
+    shrink();
+    if (kept) others.push(new WeakRef(kept));
+    kept = lent;
+  };
+  return [lent, giveBack];
 }

@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
+import { buildSync } from "esbuild";
 import { onTestFinished } from "vitest";
 import { childEnvironment } from "../../local/environment.ts";
 import { ROOT } from "./inputs.ts";
@@ -43,4 +44,15 @@ export function folderWith(files = {}) {
     writeFileSync(join(folder, path), contents);
   }
   return folder;
+}
+
+/** Bundles a program in a project that has the package and the CDK installed, and returns the bundle's path. */
+export function bundled(program, { format, outfile = format === "esm" ? "app.mjs" : "app.cjs", ...options }, files) {
+  const project = folderWith({ "app.js": program, "node_modules/.keep": "", ...files });
+  symlinkSync(ROOT, join(project, "node_modules", "hyperloop"));
+  for (const name of ["aws-cdk-lib", "constructs"])
+    symlinkSync(join(ROOT, "node_modules", name), join(project, "node_modules", name));
+  const where = { absWorkingDir: project, entryPoints: ["app.js"], outfile };
+  buildSync({ ...where, bundle: true, platform: "node", format, ...options });
+  return join(project, outfile);
 }

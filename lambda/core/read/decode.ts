@@ -1,5 +1,6 @@
 import { InputError } from "../model/input-error.ts";
 import { type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES } from "../model/limits.ts";
+import { gunzip } from "./gunzip.ts";
 import { encodingOf, HEAD_BYTES, isGzip } from "./sniff.ts";
 import { Utf16Decoder } from "./utf16.ts";
 
@@ -27,7 +28,6 @@ export interface DecodedText {
 export async function decode(source: ByteSource, options: DecodeOptions): Promise<DecodedText> {
   const { head, chunks } = await peek(source);
   if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options)) };
-  const { gunzip } = await import("./gunzip.ts");
   const fileLimit = options.fileLimit ?? GZIP_LIMIT;
   return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { ...options, size: 0, fileLimit }, true)) };
 }

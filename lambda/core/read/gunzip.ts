@@ -1,4 +1,3 @@
-import { createGunzip } from "node:zlib";
 import { InputError } from "../model/input-error.ts";
 
 /**
@@ -6,7 +5,8 @@ import { InputError } from "../model/input-error.ts";
  * is done with each chunk before it asks for the next, so the source may reuse its buffer.
  */
 export async function* gunzip(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const inflater = createGunzip();
+  // Loaded only for gzip, and with no `require`, which a user's ESM bundle would lack.
+  const inflater = process.getBuiltinModule("node:zlib").createGunzip();
   let wake = (): void => {};
   inflater.on("readable", () => wake()).on("error", () => wake());
 

@@ -121,7 +121,7 @@ export class Line {
   }
 
   private get text(): string {
-    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(this.bytes.subarray(this.start, this.at));
+    return Buffer.from(this.bytes.subarray(this.start, this.at)).toString();
   }
 
   /** Returns whether the cell has a number. */

@@ -29,6 +29,12 @@ export class Solver implements CaseSink {
     this.island.reset(size.cities);
   }
 
+  /** Gives a function that goes back to the present arrays, and so lets go of any that were grown since. */
+  mark(): () => unknown {
+    const { phases } = this;
+    return (): Phases => (this.phases = phases);
+  }
+
   /** Solves the island, which must have a ferry from 1 to n, and uses up its connections. */
   solve(): RouteView {
     const { island, adjacency, search, graph, tieBreak, trace } = this.phases;

@@ -27,6 +27,24 @@ describe("the library", () => {
     expect(await text(solveStream(new Blob([SAMPLE]).stream()))).toBe(SAMPLE_OUTPUT);
   });
 
+  it.each(
+    [
+      [undefined, "Undefined"],
+      [null, "Null"],
+      [7, "Number"],
+      [{}, "Object"],
+      [new ArrayBuffer(9), "ArrayBuffer"],
+      [new Uint16Array(0), "Uint16Array"],
+      [new Blob([SAMPLE]), "Blob"],
+      [Promise.resolve(SAMPLE), "Promise"],
+      [[...Buffer.from(SAMPLE)], "Number"],
+      [[SAMPLE.padEnd(2_000), new DataView(new ArrayBuffer(9))], "DataView"],
+    ].map(([source, type]) => ({ source, type })),
+  )("says what it takes, given a source or chunk of $type", async ({ source, type }) => {
+    const message = `expected a string, a Uint8Array, or a stream or iterable of those, found ${type}`;
+    await expect(text(solveStream(source))).rejects.toEqual(new TypeError(message));
+  });
+
   it("gives the routes before a fault, and then throws", async () => {
     const pieces = solveStream(GARBLED);
     expect(`${(await pieces.next()).value}`).toMatch(/^3\n1 [23] 4\n$/);

@@ -1,0 +1,61 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { runInNewContext } from "node:vm";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { bundled, folderWith, run } from "../../support/command.ts";
+import { GARBLED, GARBLED_MESSAGE, inChunks, ROOT, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+
+const LIBRARY = join(ROOT, "dist", "solver.js");
+
+it.each(["esm", "cjs"])("solves gzip inside a user's %s bundle, with no banner", async (format) => {
+  const program = `
+    import { solveStream } from "hyperloop";
+    (async () => { for await (const piece of solveStream(process.stdin)) process.stdout.write(piece); })();`;
+  const result = await run(process.execPath, [bundled(program, { format })], { input: gzipSync(SAMPLE) });
+  expect(result).toEqual({ code: 0, stdout: SAMPLE_OUTPUT, stderr: "" });
+});
+
+describe("in a realm of its own, with no more of Node's globals than Jest's jsdom has", () => {
+  const module = {};
+  runInNewContext(readFileSync(LIBRARY, "utf8"), { module, Buffer, process });
+  const solve = (source) => text(module.exports.solveStream(source));
+  const padded = Buffer.from(SAMPLE.padEnd(2_000));
+
+  it.each([
+    ["a Buffer", padded],
+    ["a Uint8Array", new Uint8Array(padded)],
+    ["chunks", inChunks(SAMPLE, 7)],
+    ["gzip", gzipSync(SAMPLE)],
+    ["UTF-16", Buffer.from(SAMPLE, "utf16le")],
+    ["text with a title", `Routes\n${SAMPLE}`],
+  ])("takes %s", async (_, source) => {
+    expect(await solve(source)).toBe(SAMPLE_OUTPUT);
+  });
+
+  it("says what is wrong with a bad file", async () => {
+    await expect(solve(Buffer.from(GARBLED))).rejects.toMatchObject({ message: GARBLED_MESSAGE });
+  });
+});
+
+it("holds one solver of the usual size while idle, whatever came before", async () => {
+  const program = `
+    const { solveCase, solveStream } = require(${JSON.stringify(LIBRARY)});
+    const solve = (source) => Array.fromAsync(solveStream(source));
+    const oversized = "1\\n900000 1\\n1 900000 3\\n";
+    for (const work of [
+      () => solve(${JSON.stringify(SAMPLE)}),
+      () => solveCase({ cities: 900000, connections: [[1, 900000, 3]] }),
+      () => solve(oversized),
+      () => solve(oversized + "more").catch(() => {}),
+      () => Promise.all(Array.from({ length: 9 }, () => solve(oversized))),
+    ]) {
+      await work();
+      for (let turn = 0; turn < 3; turn++) await gc({ execution: "async", type: "major" });
+      console.log(Math.round(process.memoryUsage().arrayBuffers / 2 ** 20));
+    }`;
+  const folder = folderWith({ "idle.cjs": `(async () => {${program}})()` });
+  const flags = ["--expose-gc", "--no-concurrent-array-buffer-sweeping"];
+  expect((await run(process.execPath, [...flags, join(folder, "idle.cjs")])).stdout).toBe("13\n".repeat(5));
+});
