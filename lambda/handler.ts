@@ -12,7 +12,7 @@ export type Handler = (event: unknown, context: Context) => Promise<void>;
 export interface HandlerOptions {
   readonly client: S3Client;
   readonly prefixes: Prefixes;
-  readonly telemetry: Telemetry;
+  readonly telemetry: Pick<Telemetry, "finished" | "failed">;
   readonly handOver?: HandOver;
 }
 

@@ -6,26 +6,29 @@ import { createServer } from "node:tls";
 import type { S3Client } from "@aws-sdk/client-s3";
 import { requestHandlerOver } from "../bucket/client.ts";
 
-/** Until it is disposed of, a client talks only to a server in this process, and the logs go nowhere. */
-export async function divert(client: S3Client, input: Buffer): Promise<Disposable> {
+/**
+ * Until `stack` is disposed of, a client talks only to a server in this process. After `limitMs` its every request
+ * fails at once, so a job ends by itself, and none is left to go on against the real S3.
+ */
+export async function divert(client: S3Client, input: Buffer, limitMs: number, stack: DisposableStack): Promise<void> {
+  const cutOff = new AbortController();
+  const abortSignal = cutOff.signal;
+  stack.use(setTimeout(() => cutOff.abort(), limitMs));
+
   // A shared key gives TLS with no certificate.
   const key = { psk: randomBytes(32), identity: "rehearsal" };
   const server = createServer({ pskCallback: () => key.psk }, (socket) => answer(socket, input));
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  server.on("connection", (socket) => stack.defer(() => socket.destroy()));
+  stack.defer(() => server.close());
+  await once(server.listen(0, "127.0.0.1"), "listening", { signal: abortSignal });
   const place = { protocol: "https:", hostname: "127.0.0.1", port: (server.address() as AddressInfo).port };
   const trust = { pskCallback: (): typeof key => key, checkServerIdentity: (): undefined => undefined };
   const stage = requestHandlerOver(new Agent({ keepAlive: true, ...trust }));
-
-  const stack = new DisposableStack();
-  stack.defer(() => server.close());
   stack.defer(stage.destroy);
-  const replace = <T, K extends keyof T>(owner: T, name: K, value: T[K]): void => {
-    stack.adopt(owner[name], (original) => (owner[name] = original));
-    owner[name] = value;
-  };
-  replace(client.config, "requestHandler", { handle: (request) => stage.handle(Object.assign(request, place)) });
-  for (const stream of [process.stdout, process.stderr]) replace(stream, "write", () => true);
-  return stack;
+
+  stack.adopt(client.config.requestHandler, (real) => (client.config.requestHandler = real));
+  const handle: typeof stage.handle = (request) => stage.handle(Object.assign(request, place), { abortSignal });
+  client.config.requestHandler = { handle };
 }
 
 /** Just enough of S3: every object but a report exists, and belongs to one upload. */

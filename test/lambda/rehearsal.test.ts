@@ -9,11 +9,18 @@ import { SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 
 const { s3, proxy, resultsOf } = await useBucket();
 
-/** Counts the rehearsal's answered requests, and any callback that runs once the import has resolved. */
-const watching = (folder, name) => `
+/**
+ * Counts the rehearsal's requests and answers, and names any callback that runs once the import has resolved, and
+ * anything that stays open. As on Lambda, the console does not write through process.stdout.
+ */
+const watching = (folder, name, setUp) => `
   import { createHook } from "node:async_hooks";
   import { subscribe } from "node:diagnostics_channel";
-  const seen = { answers: 0, callbacks: [] };
+  import { writeSync } from "node:fs";
+  import tls from "node:tls";
+  for (const level of ["log", "debug", "info", "warn", "error"]) console[level] = (text) => writeSync(1, text + "\\n");
+  const seen = { requests: 0, answers: 0, callbacks: [] };
+  subscribe("http.client.request.created", () => seen.requests++);
   subscribe("http.client.response.finish", () => seen.answers++);
   const made = new Map();
   let isLoaded = false;
@@ -21,28 +28,102 @@ const watching = (folder, name) => `
     init: (id, type) => isLoaded || made.set(id, type),
     before: (id) => isLoaded && /HTTP|Timeout|Immediate|WRITE|CONNECT/.test(made.get(id)) && seen.callbacks.push(made.get(id)),
   }).enable();
-  // The rehearsal gives up on a machine that is too busy.
+
+  // The test keeps the rehearsal's time, since the machine may be busy.
   process.uptime = () => 0;
+  const { setTimeout: realTimeout } = globalThis;
+  let cutOff;
+  globalThis.setTimeout = (action, ms) => {
+    if (ms !== 2000) return realTimeout(action, ms);
+    cutOff = action;
+    return realTimeout(action, 100_000);
+  };
+  const stall = (socket) => {
+    socket.pause().write = () => {};
+    realTimeout(cutOff, 50);
+  };
+  ${setUp};
+
   const bundle = await import("${pathToFileURL(join(BUNDLE, "..", folder, "index.js"))}");
   isLoaded = true;
   const answersAtLoad = seen.answers;
-  export async function handler() {
-    await new Promise((resolve) => setTimeout(resolve, 300));
-    return { ...seen, answersAtLoad, type: typeof bundle.${name} };
+  export async function handler(event, context) {
+    if (event.Records) return bundle.${name}(event, context);
+    await new Promise((resolve) => realTimeout(resolve, 300));
+    await new Promise(setImmediate);
+    const open = process.getActiveResourcesInfo().filter((type) => /TCP|Timeout/.test(type));
+    return { ...seen, answersAtLoad, open, type: typeof bundle.${name} };
+  }`;
+
+const load = ({ folder = "function", name = "handler", setUp = "", url = proxy.url, environment }) =>
+  new LocalFunction({
+    code: folderWith({ "index.mjs": watching(folder, name, setUp) }),
+    endpoint: { url },
+    environment,
+  });
+
+const endingAt = (requests, answers) => ({
+  requests,
+  answers,
+  answersAtLoad: answers,
+  callbacks: [],
+  open: [],
+  type: "function",
+});
+
+/** Has the stage fall silent at the first of its writes that passes a test. */
+const stallingAt = (test) => `
+  const { write } = tls.TLSSocket.prototype;
+  let writes = 0;
+  tls.TLSSocket.prototype.write = function (data, ...rest) {
+    return this.server && (++writes, ${test}) ? stall(this) : write.call(this, data, ...rest);
+  }`;
+
+const NO_HANDSHAKE = `
+  const { listen } = tls.Server.prototype;
+  tls.Server.prototype.listen = function (...where) {
+    this.off("connection", this.listeners("connection")[0]).on("connection", stall);
+    return listen.apply(this, where);
   }`;
 
 describe("the rehearsal", () => {
   it.each([
-    ["function", "handler"],
-    ["fan-out", "handler"],
-    ["fan-out", "step"],
-  ])("of %s's %s leaves nothing for the first call, and sends and logs nothing", async (folder, name) => {
+    { folder: "function", name: "handler" },
+    { folder: "function", name: "handler", environment: { POWERTOOLS_DEV: "true" } },
+    { folder: "fan-out", name: "handler" },
     // With a name for a host, the bucket goes into it, as on AWS.
-    const endpoint = { url: name === "step" ? proxy.url.replace("127.0.0.1", "localhost") : proxy.url };
-    await using lambda = new LocalFunction({ code: folderWith({ "index.mjs": watching(folder, name) }), endpoint });
-    const { result } = await lambda.invoke({});
-    expect(result).toEqual({ answersAtLoad: 12, answers: 12, callbacks: [], type: "function" });
+    { folder: "fan-out", name: "step", url: proxy.url.replace("127.0.0.1", "localhost") },
+  ])("of $folder's $name with $environment leaves nothing behind, and sends and logs nothing", async (options) => {
+    await using lambda = load(options);
+    expect((await lambda.invoke({})).result).toEqual(endingAt(12, 12));
     expect([proxy.requests, lambda.logs]).toEqual([[], ""]);
+  });
+
+  it.each([
+    ["under a tracing layer", { environment: { AWS_LAMBDA_EXEC_WRAPPER: "/opt/otel-handler" } }],
+    ["at the user's word", { environment: { HYPERLOOP_NO_REHEARSAL: "1" } }],
+    ["on a slow core", { setUp: "process.uptime = () => 1.6" }],
+  ])("is skipped %s", async (_, options) => {
+    await using lambda = load(options);
+    expect((await lambda.invoke({})).result).toEqual(endingAt(0, 0));
+  });
+
+  it.each([
+    ["never listens", "tls.Server.prototype.listen = function () { realTimeout(cutOff); return this; }", 0, 0],
+    ["never shakes hands", NO_HANDSHAKE, 1, 0],
+    ["never answers", stallingAt("true"), 1, 0],
+    ["stops before a body", stallingAt("data.length > 1000"), 1, 1],
+    ["stops at the output", stallingAt("writes === 7"), 3, 2],
+  ])("is cut off if its stage %s, and leaves nothing behind", async (_, setUp, requests, answers) => {
+    await using lambda = load({ setUp });
+    // A write that was cancelled is told so as its socket closes.
+    const { result } = await lambda.invoke({});
+    const callbacks = result.callbacks.filter((type) => type !== "WRITEWRAP");
+    expect({ ...result, callbacks }).toEqual(endingAt(requests, answers));
+    expect([proxy.requests, lambda.logs]).toEqual([[], ""]);
+    await s3.put("input/next", SAMPLE);
+    expect((await lambda.invoke(uploadEvent(s3.bucket, "input/next"))).error).toBeUndefined();
+    expect(await resultsOf("next")).toEqual({ output: SAMPLE_OUTPUT });
   });
 
   it("that fails leaves the function to say what is wrong", async () => {
