@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -46,8 +47,8 @@ export function measureSpacing(rig: Rig, inputs: string[]): void {
   printTable("The command's time, as a multiple of the plain file's", ["form", "sum", "worst family"], rows.slice(1));
 }
 
-/** Measures the command's peak memory in each form, as the worst of several runs. */
-export function measureCommandMemory(rig: Rig): void {
+/** Measures the command's peak memory in each form and on each Node, as the worst of several runs. */
+export function measureCommandMemory(rig: Rig, nodes: string[]): void {
   const densest = densestCase(1);
   const cases = (family: FamilyName, recipe: Recipe): string =>
     [...generate(family, recipe)].join("").replace(/.*\n/, "");
@@ -66,12 +67,14 @@ export function measureCommandMemory(rig: Rig): void {
     return join(rig.folder, name);
   });
 
-  const peakOf = (path: string): string => Math.max(...range(1, RUNS).map(() => rig.commandPeak(path))).toFixed(1);
-  const rows = Object.entries(FORMS).map(([name, form]) => [
-    name,
-    ...inputs.map((input) => peakOf(saved(rig, input, name, form))),
-  ]);
-  printTable("The command's peak memory in MiB", ["form", ...Object.keys(files)], rows);
+  const peakOf = (path: string, node: string): string =>
+    Math.max(...range(1, RUNS).map(() => rig.commandPeak(path, node))).toFixed(1);
+  const rows = Object.entries(FORMS).map(([name, form]) => {
+    const paths = inputs.map((input) => saved(rig, input, name, form));
+    return [name, ...nodes.map((node) => paths.map((path) => peakOf(path, node)).join(", "))];
+  });
+  const versions = nodes.map((node) => `Node ${execFileSync(node, ["--version"])}`.replace("v", "").trim());
+  printTable(`The command's peak MiB: ${Object.keys(files).join(", ")}`, ["form", ...versions], rows);
 }
 
 /** A file in another form, which must give the same answer. */

@@ -1,4 +1,4 @@
-// `npm run bench [-- [--only PART] [--baseline PROGRAM] FILE...]`. docs/performance.md describes the method.
+// `npm run bench [-- [--only PART] [--node PROGRAM] [--baseline PROGRAM] FILE...]`. docs/performance.md describes the method.
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
@@ -8,15 +8,17 @@ import { measureColdStart } from "./cold-start.ts";
 import { measureFanOut } from "./fan-out.ts";
 import { measureCommandMemory, measureSpacing } from "./forms.ts";
 import { generated, longestRoutes } from "./inputs.ts";
+import { measureIdle, measureSmallCalls } from "./library.ts";
 import { measureFunctionMemory } from "./memory.ts";
 import { Rig } from "./rig.ts";
 import { measureScaling } from "./scaling.ts";
-import { measureSmallCalls } from "./small-calls.ts";
+import { measureSlowLoading } from "./slow-loading.ts";
 import { measureSpeed } from "./speed.ts";
 
 const ATTACKS: FamilyName[] = ["knockout", "decoy", "photo-finish", "braid"];
 
-const options = { baseline: { type: "string" }, only: { type: "string", multiple: true } } as const;
+const LIST = { type: "string", multiple: true } as const;
+const options = { baseline: { type: "string" }, only: LIST, node: LIST } as const;
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? "", path);
 
@@ -42,11 +44,15 @@ if (positionals.length > 0) {
       await measureSpeed(rig, "Families that attack the tie-break", ATTACKS.map(fileOf));
       await measureColdStart(rig, standard.map(fileOf), total.lambda / standard.length);
       measureSpacing(rig, standard.map(fileOf));
-      measureSmallCalls(rig);
     },
+    library: () => {
+      measureSmallCalls(rig);
+      measureIdle(rig, standard.map(fileOf));
+    },
+    loading: () => measureSlowLoading(rig),
     memory: async () => {
       await measureFunctionMemory(rig, fileOf("ladder"));
-      measureCommandMemory(rig);
+      measureCommandMemory(rig, [process.execPath, ...(values.node ?? []).map(fromUser)]);
     },
     scaling: () => measureScaling(rig),
     "fan-out": () => measureFanOut(rig, [fileOf("random"), fileOf("ladder"), longestRoutes(rig)]),

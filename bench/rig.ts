@@ -1,5 +1,5 @@
 import { type SpawnSyncReturns, spawnSync } from "node:child_process";
-import { closeSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { closeSync, cpSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { buildSync } from "esbuild";
@@ -9,7 +9,7 @@ import { LocalFunction } from "../local/local-function.ts";
 import type { Invocation } from "../local/runtime.ts";
 import type { LocalS3 } from "../local/s3-server.ts";
 
-const CLI = join(import.meta.dirname, "..", "dist", "cli", "hyperloop.js");
+const DIST = join(import.meta.dirname, "..", "dist");
 
 /** Runs each contestant on a file, and throws unless its answer is right. */
 export class Rig implements AsyncDisposable {
@@ -17,6 +17,8 @@ export class Rig implements AsyncDisposable {
   /** The C++ program, unless there is no compiler. */
   readonly baseline?: string;
   readonly s3: LocalS3;
+  /** Where it would be installed: from a path of usual length, Node takes more memory than from a very short one. */
+  private readonly cli = join(this.folder, "node_modules", "hyperloop", "dist", "cli", "hyperloop.js");
   private readonly core: LocalFunction;
   private readonly output = join(this.folder, "output.txt");
   private readonly answers = new Map<string, Buffer>();
@@ -25,6 +27,7 @@ export class Rig implements AsyncDisposable {
   constructor(s3: LocalS3, baseline?: string) {
     this.s3 = s3;
     this.baseline = baseline ?? this.compileBaseline();
+    cpSync(DIST, join(this.cli, "..", ".."), { recursive: true });
     this.bundle("peak-probe.ts", "peak-probe.cjs");
     this.bundle("core-handler.ts", "core/index.js");
     this.core = new LocalFunction({ code: join(this.folder, "core"), flags: [] });
@@ -45,11 +48,11 @@ export class Rig implements AsyncDisposable {
   }
 
   check(input: string, output: Buffer): void {
-    succeed(spawnSync(process.execPath, [CLI, "check", input, "-"], { input: output }));
+    succeed(spawnSync(process.execPath, [this.cli, "check", input, "-"], { input: output }));
   }
 
   timeCommand(input: string): number {
-    const elapsed = this.time(process.execPath, [CLI, "solve"], input);
+    const elapsed = this.time(process.execPath, [this.cli, "solve"], input);
     this.compare(input, readFileSync(this.output));
     return elapsed;
   }
@@ -62,11 +65,11 @@ export class Rig implements AsyncDisposable {
   }
 
   /** The command's peak memory in MiB: the larger of reading the file by name and through a pipe. */
-  commandPeak(input: string): number {
-    const solve = ["--require", join(this.folder, "peak-probe.cjs"), CLI, "solve"];
+  commandPeak(input: string, node = process.execPath): number {
+    const solve = ["--require", join(this.folder, "peak-probe.cjs"), this.cli, "solve"];
     const runs = [
-      spawnSync(process.execPath, [...solve, input], { maxBuffer: Infinity }),
-      spawnSync(process.execPath, solve, { input: readFileSync(input), maxBuffer: Infinity }),
+      spawnSync(node, [...solve, input], { maxBuffer: Infinity }),
+      spawnSync(node, solve, { input: readFileSync(input), maxBuffer: Infinity }),
     ];
     for (const run of runs) this.compare(input, succeed(run).stdout);
     return Math.max(...runs.map(({ stderr }) => Number(stderr)));

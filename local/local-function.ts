@@ -36,7 +36,7 @@ export class LocalFunction implements AsyncDisposable {
   /** All that the function has written to standard output and standard error. */
   logs = "";
   private readonly folder = mkdtempSync(join(tmpdir(), "hyperloop-function-"));
-  private readonly child: ChildProcess;
+  readonly child: ChildProcess;
   private readonly closed: Promise<unknown>;
   private queue: Promise<unknown>;
 

@@ -1,10 +1,12 @@
 // Installs the package outside the checkout, from a tarball and from a git URL, and uses it as its users would.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { generate } from "../generator/families.ts";
 import { childEnvironment } from "../local/environment.ts";
 
 const ROOT = join(import.meta.dirname, "..");
@@ -17,19 +19,27 @@ const env = {
     Object.entries(childEnvironment()).filter(([name]) => !/^npm_(?!config_(registry|cache)$)/.test(name)),
   ),
   CDK_OUTDIR: "cdk.out",
+  DO_NOT_TRACK: "1",
   PATH: process.env.PATH?.split(delimiter)
     .filter((folder) => !folder.includes("node_modules"))
     .join(delimiter),
 };
 
+function attempt(cwd: string, program: string, ...args: string[]): [code: number | null, out: string, err: string] {
+  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, env, encoding: "utf8" });
+  return [status, stdout, error?.message ?? stderr];
+}
+
 function run(cwd: string, program: string, ...args: string[]): string {
-  return execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+  const [code, out, err] = attempt(cwd, program, ...args);
+  assert.equal(code, 0, `${program} ${args.join(" ")}\n${out}${err}`);
+  return out;
 }
 
 function install(folder: string, ...packages: string[]): void {
   if (!existsSync(folder)) {
     mkdirSync(folder);
-    writeFileSync(join(folder, "package.json"), JSON.stringify({ allowScripts: { node: true } }));
+    writeFileSync(join(folder, "package.json"), JSON.stringify({ allowScripts: { node: true, bun: true } }));
   }
   run(folder, "npm", "install", "--prefer-offline", ...packages);
 }
@@ -76,6 +86,33 @@ function checkInstallation(folder: string, source: string, nodes: string[]): voi
   }
 }
 
+/** Installs a runtime such as "node@20", and returns its program. */
+function runtime(name: string): string {
+  const [program, version] = name.split("@");
+  install(join(work, name), name);
+  const path = join(work, name, "node_modules", ".bin", program);
+  assert.match(run(work, path, "--version"), new RegExp(`^v?${version}\\.`));
+  return path;
+}
+
+/** A file that is large enough to be tuned for must give the same bytes everywhere, with no word from V8. */
+function checkTuning(folder: string, runtimes: Record<string, string>): void {
+  const solve = [join(folder, "node_modules", ".bin", "hyperloop"), "solve"];
+  const input = [...generate("ladder", { cities: 20_000, cases: 2 })].join("");
+  writeFileSync(join(folder, "large.txt"), input);
+  writeFileSync(join(folder, "large.gz"), gzipSync(input));
+  const solved = [0, run(folder, process.execPath, ...solve, "large.txt"), ""];
+  const missing = [3, "", "hyperloop solve: cannot read nowhere: no such file or directory\n"];
+  for (const [name, program] of Object.entries(runtimes)) {
+    for (const file of ["large.txt", "large.gz"])
+      assert.deepEqual(attempt(folder, program, ...solve, file), solved, name);
+    assert.deepEqual(attempt(folder, program, ...solve, "nowhere"), missing, name);
+  }
+  // Untuned, Node 26 passes the statement's memory limit by far.
+  const trace = run(folder, runtimes["node@26"], "--trace-opt", ...solve, "large.txt");
+  assert.deepEqual([...new Set(trace.match(/(?<=readPlainLines.*)MAGLEV|TURBOFAN/g))], ["TURBOFAN"]);
+}
+
 /** An app as `cdk init` used to make them: the oldest CDK that we support, TypeScript 5, and CommonJS. */
 function checkOlderApp(folder: string, tarball: string): void {
   install(
@@ -97,12 +134,9 @@ function checkOlderApp(folder: string, tarball: string): void {
 
 const work = mkdtempSync(join(tmpdir(), "hyperloop-package-"));
 try {
-  install(join(work, "node20"), "node@20");
-  const nodes = [join(work, "node20", "node_modules", ".bin", "node"), process.execPath];
-  assert.deepEqual(
-    nodes.map((node) => run(work, node, "--version").slice(0, 3)),
-    ["v20", "v24"],
-  );
+  const names = ["node@20", "node@22", "node@26", "bun@1.3", "bun@1"];
+  const runtimes = Object.fromEntries(names.map((name) => [name, runtime(name)]));
+  const nodes = [runtimes["node@20"], process.execPath];
 
   const tarball = run(ROOT, "npm", "pack", "--silent", "--pack-destination", work).trim();
   const sources = { "a tarball": join(work, tarball), "the last commit, by git URL": `git+${pathToFileURL(ROOT)}` };
@@ -110,6 +144,8 @@ try {
     checkInstallation(join(work, `user-${index}`), source, nodes);
     console.log(`Installed from ${name}: the command, the solver and the construct work on Node 20 and 24.`);
   }
+  checkTuning(join(work, "user-0"), runtimes);
+  console.log(`solve works, plain and in gzip, on ${names.join(", ")}.`);
   checkOlderApp(join(work, "older-app"), sources["a tarball"]);
   console.log(
     `Installed beside ${oldestVersion("aws-cdk-lib")}: the types resolve in TypeScript 5, and it synthesizes.`,
