@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { messageOf, UsageError } from "../command.ts";
 import { codeOf, reasonOf, say, write } from "../io.ts";
-import type { LocalFile } from "./files.ts";
+import { type LocalFile, realPath } from "./files.ts";
 import type { Progress } from "./progress.ts";
 import type { Output } from "./results.ts";
 
@@ -40,10 +40,10 @@ export function toStdout(withHeadings: boolean): Destination {
 
 /** Saves each output whole or not at all, and prints its path. */
 export function toFolder(folder: string, files: LocalFile[]): Destination {
-  const inputs = new Set(files.filter(({ path }) => existsSync(path)).map(({ path }) => realpathSync(path)));
+  const inputs = new Set(files.map(({ path }) => realPath(path)));
   for (const { name } of files) {
     const target = join(folder, name);
-    if (existsSync(target) && inputs.has(realpathSync(target))) {
+    if (existsSync(target) && inputs.has(realPath(target))) {
       throw new UsageError(`an output would overwrite the input ${target}: choose another folder for --out`);
     }
   }

@@ -17,15 +17,15 @@ export interface LocalFile {
 
 /** The files that the arguments name, each once, leaving out the output folder. No two have clashing names. */
 export function listFiles(paths: string[], outFolder: string | undefined): LocalFile[] {
-  const skipped = outFolder === undefined ? undefined : resolve(outFolder);
+  const skipped = outFolder === undefined ? undefined : realPath(outFolder);
 
   function* walk(folder: string, prefix: string, ancestors: string[]): Generator<LocalFile> {
     // A link back to a folder above would never end.
-    const real = realpathSync(folder);
+    const real = realPath(folder);
     if (ancestors.includes(real)) return;
     for (const entry of readdirSync(folder, "buffer").sort(Buffer.compare)) {
       const file = { path: join(folder, `${entry}`), name: prefix + entry };
-      if (CLUTTER.test(`${entry}`) || resolve(file.path) === skipped) continue;
+      if (CLUTTER.test(`${entry}`) || realPath(file.path) === skipped) continue;
       try {
         if (!isUtf8(entry)) throw new Error("its name is not UTF-8, as a key in S3 must be");
         const stats = statSync(file.path);
@@ -51,11 +51,20 @@ export function listFiles(paths: string[], outFolder: string | undefined): Local
   return [...files.filter(({ fault }) => fault), ...withoutClashes(files.filter(({ fault }) => !fault))];
 }
 
+/** One spelling for all the paths that lead to a file, through links or in another letter case. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(resolve(path));
+  } catch {
+    return resolve(path);
+  }
+}
+
 function withoutClashes(files: LocalFile[]): LocalFile[] {
   const byName = new Map<string, LocalFile>();
   for (const file of files) {
     const other = byName.get(onDisk(file.name));
-    if (other && resolve(other.path) !== resolve(file.path)) throw clash(other, file);
+    if (other && realPath(other.path) !== realPath(file.path)) throw clash(other, file);
     byName.set(onDisk(file.name), other ?? file);
   }
   // A name cannot be both a file and a folder.

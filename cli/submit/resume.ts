@@ -49,7 +49,5 @@ async function hasSameBytes(input: S3Object, stamp: Stamp, source: Source, sessi
   using download = await Download.open(input);
   if (!download || !sameStamp(stampOfInput(download.headers), stamp)) return false;
   const theirs = await digestOf(download.chunks(session.stopped, session.patienceMs));
-  const ours = await source.digest();
-  source.requireSameVersion();
-  return theirs === ours;
+  return theirs === (await source.digest());
 }

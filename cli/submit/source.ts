@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
 import { type BigIntStats, createReadStream, fstatSync, statSync } from "node:fs";
 import { addAbortSignal, PassThrough, type Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import { hintAtEndOfInput, unreadable } from "../io.ts";
 
 const STDIN = 0;
 const CHANGED = "it changed during its upload: submit it again";
+/** How long a save that rewrites the same bytes may leave the file short, or absent. */
+const SAVE_MS = 250;
 
 /** One reading of a file, a pipe or standard input, which can tell whether it saw a single version. */
 export class Source {
@@ -12,19 +15,21 @@ export class Source {
   readonly size?: number;
   private readonly path: string;
   private readonly signal: AbortSignal;
-  private readonly version?: string;
   private readonly hash = createHash("sha256");
   private bytesRead = 0;
+  private digestAtFirst?: string;
+  private checkedVersion?: string;
 
   constructor(path: string, signal: AbortSignal) {
     this.path = path;
     this.signal = signal;
     const stats = this.stats();
-    if (stats?.isFile()) [this.size, this.version] = [Number(stats.size), versionOf(stats)];
+    if (stats?.isFile()) this.size = Number(stats.size);
   }
 
   async *chunks(): AsyncGenerator<Uint8Array> {
     if (this.path === "-") hintAtEndOfInput();
+    if (this.size !== undefined) this.digestAtFirst = await this.digest();
     for await (const chunk of this.read(this.path === "-" ? process.stdin : createReadStream(this.path))) {
       this.hash.update(chunk);
       this.bytesRead += chunk.length;
@@ -32,23 +37,25 @@ export class Source {
     }
   }
 
-  /** Throws unless the file still holds what `chunks` gave. Its size and time alone could miss a write. */
+  /** Throws unless the file holds what it did at first, and `chunks` gave that. Its times only spare a repeat. */
   async requireSameBytes(): Promise<void> {
-    if (this.size === undefined) return;
-    this.requireSameVersion();
+    const stats = this.stats();
+    const version = `${stats?.ino} ${stats?.size} ${stats?.mtimeNs} ${stats?.ctimeNs}`;
+    if (this.size === undefined || version === this.checkedVersion) return;
     // Standard input may have been open midway through its file.
-    const start = Math.max(0, this.size - this.bytesRead);
-    if ((await this.digest(start)) !== this.hash.copy().digest("hex")) throw new Error(CHANGED);
+    const start = this.path === "-" ? Math.max(0, this.size - this.bytesRead) : 0;
+    const isSame = async (): Promise<boolean> => {
+      const now = await this.digest().catch(() => "unreadable");
+      return now === this.digestAtFirst && (start ? await this.digest(start) : now) === this.hash.copy().digest("hex");
+    };
+    if (!(await isSame()) && !(await sleep(SAVE_MS).then(isSame))) throw new Error(CHANGED);
+    this.checkedVersion = version;
   }
 
   /** Of what a regular file holds now, in a reading of its own. */
   digest(start = 0): Promise<string> {
     const from = this.path === "-" ? { fd: STDIN, autoClose: false } : {};
     return digestOf(this.read(createReadStream(this.path, { ...from, start })));
-  }
-
-  requireSameVersion(): void {
-    if (this.version !== undefined && versionOf(this.stats()) !== this.version) throw new Error(CHANGED);
   }
 
   private stats(): BigIntStats | undefined {
@@ -71,10 +78,6 @@ export class Source {
       if (this.path !== "-") stream.destroy();
     }
   }
-}
-
-function versionOf(stats: BigIntStats | undefined): string {
-  return `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`;
 }
 
 export async function digestOf(chunks: AsyncIterable<Uint8Array>): Promise<string> {

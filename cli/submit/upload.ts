@@ -31,6 +31,6 @@ export async function upload(file: LocalFile, deployment: Deployment): Promise<S
     throw error;
   });
   // Saved during that last request: the bucket has one whole version, but not the one whose answer is wanted.
-  source.requireSameVersion();
+  await source.requireSameBytes();
   return stampOfInput({ ETag, Metadata });
 }

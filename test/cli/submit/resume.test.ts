@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { folderWith } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+import { faults } from "../../support/proxy.ts";
 
 const { s3, proxy, trigger, submit, inShell, deny, archive, metadataOf } = await useDeployment();
 
@@ -68,6 +69,36 @@ describe("submit --resume", () => {
     writeFileSync(path, DETOUR);
     utimesSync(path, atime, mtime);
     expect((await submit(folder, ["edited", "--resume"])).stdout).toBe(DETOUR_OUTPUT);
+  });
+
+  it("submits a file whose input is replaced by its very bytes between the look and the download", async () => {
+    await solvedEarlier("raced", DIRECT);
+    const replace = faults.after(() => s3.put("input/raced", DETOUR));
+    proxy.inject("GetObject", replace, { key: /^input/ });
+    expect((await submit(folderWith({ raced: DETOUR }), ["raced", "--resume"])).stdout).toBe(DETOUR_OUTPUT);
+    expect(uploads()).toEqual(["raced"]);
+  });
+
+  it("takes the result of a file that is only touched meanwhile", async () => {
+    await solvedEarlier("touched", DETOUR);
+    const folder = folderWith({ touched: DETOUR });
+    const touch = faults.after(() => utimesSync(join(folder, "touched"), 1, 1));
+    proxy.inject("GetObject", touch, { key: /^input/ });
+    expect((await submit(folder, ["touched", "--resume"])).stdout).toBe(DETOUR_OUTPUT);
+    expect(uploads()).toEqual([]);
+  });
+
+  it.each([
+    "in --out link/out",
+    "link --out in/out",
+    "in --out $PWD/link/./out/",
+    "in link/linked --out in/out",
+    "in --out elsewhere",
+  ])("passes over the output folder of: submit %s", async (args) => {
+    const folder = folderWith({ "in/linked": SAMPLE, "elsewhere/.keep": "" });
+    const links = "ln -s in link; ln -s ../elsewhere in/answers";
+    const result = await inShell(folder, `${links}; submit ${args} && submit ${args} --resume`);
+    expect(result).toMatchObject({ code: 0, stderr: "1 file: 1 solved, 0 failed\n".repeat(2) });
   });
 
   it("submits every file about which there is doubt", async () => {

@@ -1,6 +1,16 @@
-import { appendFileSync, renameSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { Source } from "../../../cli/submit/source.ts";
 import { upload } from "../../../cli/submit/upload.ts";
 import { DEFAULT_PREFIXES, keysFor } from "../../../lambda/bucket/layout.ts";
 import { objectsOf } from "../../../lambda/bucket/objects.ts";
@@ -10,7 +20,7 @@ import { useDeployment } from "../../support/deployment.ts";
 import { SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
-const { s3, client, proxy, submit, inShell } = await useDeployment();
+const { s3, client, proxy, submit, inShell, remove } = await useDeployment();
 
 const CHANGED = "it changed during its upload";
 const TWO_PARTS = SAMPLE.padEnd(6 * 2 ** 20, "\n");
@@ -21,10 +31,23 @@ const CHANGES = Object.entries({
     overwrite(path);
     utimesSync(path, 1, 1);
   },
+  "overwritten at its end": (path) =>
+    writeFileSync(path, readFileSync(path, "latin1").replace(/.$/s, " "), { flag: "r+" }),
+  deleted: (path) => rmSync(path),
   truncated: (path) => truncateSync(path, 10),
   grown: (path) => appendFileSync(path, "\n"),
   "replaced by another": (path) => {
     writeFileSync(`${path}.new`, "7");
+    renameSync(`${path}.new`, path);
+  },
+});
+
+const TOUCHES = Object.entries({
+  touched: (path) => utimesSync(path, 2, 2),
+  "made read-only": (path) => chmodSync(path, 0o444),
+  "saved in place": (path) => writeFileSync(path, readFileSync(path)),
+  "replaced by its copy": (path) => {
+    writeFileSync(`${path}.new`, readFileSync(path));
     renameSync(`${path}.new`, path);
   },
 });
@@ -71,6 +94,48 @@ describe.each(CHANGES)("a file that is %s", (_, change) => {
     await expect(uploadThrough(client, path)).rejects.toThrow(CHANGED);
     expect(proxy.requests).toEqual([]);
   });
+});
+
+it.each(CHANGES)(
+  "a file that is %s during the last request fails, and the bucket has it as it was",
+  async (_, change) => {
+    const path = fileOf(SAMPLE);
+    proxy.inject(
+      "PutObject",
+      faults.after(() => change(path)),
+    );
+    await expect(uploadThrough(client, path)).rejects.toThrow(CHANGED);
+    expect(`${await s3.get("input/file")}`).toBe(SAMPLE);
+  },
+);
+
+describe.each(TOUCHES)("a file that is only %s", (_, touch) => {
+  it.each(["PutObject", "UploadPart", "CompleteMultipartUpload"])("during %s is uploaded", async (operation) => {
+    const contents = operation === "PutObject" ? SAMPLE : TWO_PARTS;
+    const path = fileOf(contents);
+    await remove("input/file");
+    proxy.inject(
+      operation,
+      faults.after(() => touch(path)),
+    );
+    await uploadThrough(client, path);
+    expect(`${await s3.get("input/file")}` === contents).toBe(true);
+  });
+});
+
+it("looks again at a file that it finds in the middle of a save", async () => {
+  const path = fileOf(SAMPLE);
+  const { digest } = Source.prototype;
+  const spy = vi.spyOn(Source.prototype, "digest");
+  onTestFinished(() => spy.mockRestore());
+  const beginSave = () => {
+    truncateSync(path);
+    spy.mockImplementationOnce(function () {
+      return digest.call(this).finally(() => writeFileSync(path, SAMPLE));
+    });
+  };
+  proxy.inject("PutObject", faults.after(beginSave));
+  expect(await uploadThrough(client, path)).toHaveProperty("etag");
 });
 
 describe("submit", () => {
