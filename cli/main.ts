@@ -46,8 +46,10 @@ Exit codes: 0 done, 1 an input was refused, 2 wrong usage, 3 any other failure. 
 Example:
   hyperloop generate grid --cities 100 | hyperloop solve`;
 
-/** Runs the command line, and resolves to the exit code. */
-export async function main([name, ...args]: string[]): Promise<number> {
+/** Runs the command line, and resolves to the exit code. As in the AWS and CDK CLIs, some flags may come `early`. */
+export async function main([name, ...args]: string[], early: string[] = []): Promise<number> {
+  if (/^--(profile|region)=/.test(name)) return main(args, [...early, name]);
+  if (/^--(profile|region)$/.test(name)) return main(args.slice(1), [...early, name, args[0]]);
   if (isHelp(name)) {
     if (args.length > 0 && !isHelp(args[0])) return main([args[0], "--help"]);
     say(HELP);
@@ -68,7 +70,7 @@ export async function main([name, ...args]: string[]): Promise<number> {
     return EXIT.ok;
   }
   try {
-    return await command.run(args);
+    return await command.run([...early, ...args]);
   } catch (error) {
     const kind = (error as Error).name;
     if (kind === "PipeClosed") return EXIT.ok;

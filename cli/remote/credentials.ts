@@ -10,8 +10,9 @@ export type Credentials = ReturnType<typeof fromIni>;
 
 /** Resolves to the credentials that the CDK CLI would use, once they have been obtained. All clients share them. */
 export async function signIn(settings: Settings, sts: FromIniInit): Promise<Credentials> {
-  const { profile, isProfileChosen, missingProfile, region } = settings;
-  if (!isProfileChosen && hasKeys()) return fromEnv();
+  const { profile, isProfileChosen, origin, region } = settings;
+  if (usesKeys(settings)) return fromEnv();
+  const missingProfile = !origin.entries && (profile || origin.name !== "default") && origin.name;
 
   let isSignedIn = false;
   const mfaCodeProvider = async (device: string): Promise<string> => {
@@ -21,10 +22,11 @@ export async function signIn(settings: Settings, sts: FromIniInit): Promise<Cred
     return askForCode(device);
   };
   const init = { ...sts, profile, parentClientConfig: { region }, mfaCodeProvider };
-  const credentials = isProfileChosen ? fromIni(init) : defaultProvider(init);
+  // The chain would run a failed helper again, and lose the reason on its way to another identity.
+  const credentials = isProfileChosen || renewalOf(settings) ? fromIni(init) : defaultProvider(init);
   await credentials().catch((error: unknown) => {
     if (!isNamed(error, "CredentialsProviderError", "TokenProviderError")) throw new Error(causeOf(error));
-    throw missingProfile ? noSuchProfile(missingProfile) : new Error(explainNoCredentials(error));
+    throw missingProfile ? noSuchProfile(missingProfile) : new Error(explainNoCredentials(error, renewalOf(settings)));
   });
   isSignedIn = true;
   return credentials;
@@ -34,9 +36,18 @@ function noSuchProfile(name: string): Error {
   return new Error(`there is no AWS profile "${name}": "aws configure list-profiles" names those you have`);
 }
 
-/** Whether variables hold keys. If so, gives them the names that the SDK knows. */
-function hasKeys(): boolean {
-  if (!variable("ACCESS_KEY_ID") || !variable("SECRET_ACCESS_KEY")) return false;
+/** What to do when the credentials fail, if they come from a profile that signs in. */
+export function renewalOf(settings: Settings): string | undefined {
+  const { name, entries = {} } = settings.origin;
+  if (usesKeys(settings) || entries.aws_access_key_id) return undefined;
+  if (entries.credential_process) return `see to the credential_process of profile "${name}"`;
+  if (entries.sso_session || entries.sso_start_url) return `run "aws sso login --profile ${name}"`;
+  return entries.login_session && `run "aws login --profile ${name}"`;
+}
+
+/** Whether keys in variables win. If so, gives them the names that the SDK knows. */
+function usesKeys({ isProfileChosen }: Settings): boolean {
+  if (isProfileChosen || !variable("ACCESS_KEY_ID") || !variable("SECRET_ACCESS_KEY")) return false;
   for (const name of ["ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN"]) {
     if (variable(name)) process.env[`AWS_${name}`] = variable(name);
   }

@@ -1,4 +1,5 @@
 // What a failed request means: worth another try, the end of the run, or neither.
+import { stripVTControlCharacters } from "node:util";
 import { isNamed, statusOf } from "../../lambda/bucket/failure.ts";
 import { messageOf } from "../command.ts";
 import { codeOf } from "../io.ts";
@@ -25,10 +26,10 @@ export interface Attempt {
 }
 
 /** What to tell the user of a fault that every other request would meet too, or undefined for any other. */
-export function explainFatal(error: unknown, { target, permission }: Attempt): string | undefined {
+export function explainFatal(error: unknown, { target, permission }: Attempt, renewal?: string): string | undefined {
   const cause = causeOf(error);
-  const renew = 'renew them, as with "aws sso login", and run the command again';
-  if (isNamed(error, "CredentialsProviderError", "TokenProviderError")) return explainNoCredentials(error);
+  const renew = `${renewal ?? "renew them"}, and run the command again`;
+  if (isNamed(error, "CredentialsProviderError", "TokenProviderError")) return explainNoCredentials(error, renewal);
   if (isNamed(error, "ExpiredToken", "ExpiredTokenException", "TokenRefreshRequired")) {
     return `your AWS credentials have expired: ${renew}`;
   }
@@ -49,8 +50,11 @@ export function explainFatal(error: unknown, { target, permission }: Attempt): s
   return undefined;
 }
 
-export function explainNoCredentials(error: unknown): string {
-  return `no AWS credentials: run "aws configure" or "aws sso login", or pass --profile (${causeOf(error)})`;
+export function explainNoCredentials(error: unknown, renewal?: string): string {
+  const advice = renewal ?? 'run "aws configure", "aws login" or "aws sso login", or pass --profile';
+  // Of a helper, the SDK gives the command line, which may hold a secret, and then its standard error.
+  const reason = stripVTControlCharacters(messageOf(error)).replace(/^.*Command failed: .*/, "it failed:");
+  return `no AWS credentials: ${advice} (${reason.replace(/[\s\p{Cc}]+/gu, " ").replace(/:? $/, "")})`;
 }
 
 function nameOf(error: unknown): string {

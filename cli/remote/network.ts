@@ -3,6 +3,7 @@ import { NodeHttpHandler } from "@smithy/node-http-handler";
 import { HttpProxyAgent } from "http-proxy-agent";
 import { HttpsProxyAgent } from "https-proxy-agent";
 import { proxyFor } from "./proxy.ts";
+import type { Settings } from "./settings.ts";
 
 const SILENCE_MS = 60_000;
 /** A relay may take in a whole part at once, and then say nothing while it passes that on. */
@@ -13,11 +14,11 @@ type Handle = NodeHttpHandler["handle"];
 /** Carries the requests of every AWS client as the AWS CLI would: through its proxies, trusting its certificates. */
 export class Network {
   private readonly handlers = new Map<string, NodeHttpHandler>();
-  private readonly ca?: Buffer;
+  private readonly settings: Settings;
   private readonly stopped: AbortSignal;
 
-  constructor(stopped: AbortSignal, ca: Buffer | undefined) {
-    this.ca = ca;
+  constructor(stopped: AbortSignal, settings: Settings) {
+    this.settings = settings;
     this.stopped = stopped;
   }
 
@@ -35,14 +36,14 @@ export class Network {
 
   private newHandler(origin: URL, socketTimeout: number): NodeHttpHandler {
     const timeouts = { connectionTimeout: SILENCE_MS, socketTimeout };
-    const options = { keepAlive: true, maxSockets: Infinity, ca: this.ca };
-    const proxy = proxyFor(origin, process.env);
+    const { ca, proxy = proxyFor(origin, process.env) } = this.settings;
+    const options = { keepAlive: true, maxSockets: Infinity, ca };
     if (!proxy) return new NodeHttpHandler({ ...timeouts, httpAgent: options, httpsAgent: options });
 
     const httpsAgent = new HttpsProxyAgent(proxy, options);
     // The options above are for the proxy, and these for the server. The agent would forget a host that is an address.
     Object.assign(httpsAgent.options, {
-      ca: this.ca,
+      ca,
       checkServerIdentity: (_: string, certificate: PeerCertificate) =>
         checkServerIdentity(origin.hostname.replace(/^\[|\]$/g, ""), certificate),
     });

@@ -1,9 +1,9 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Credentials, signIn } from "./credentials.ts";
+import { type Credentials, renewalOf, signIn } from "./credentials.ts";
 import { type Attempt, explainFatal, isPassing } from "./faults.ts";
 import { Network } from "./network.ts";
-import { type Choices, readSettings } from "./settings.ts";
+import { type Choices, readSettings, type Settings } from "./settings.ts";
 
 /** A first request that keeps failing is more likely a wrong setting than an outage. */
 const FIRST_CONTACT_MS = 10_000;
@@ -26,12 +26,14 @@ export class Session {
   /** What every client needs. */
   readonly config: { region: string; requestHandler: Network; maxAttempts: number; credentials?: Credentials };
   private readonly controller = new AbortController();
+  private readonly renewal?: string;
   private hasReachedAws = false;
 
-  private constructor(patienceMs: number, region: string, ca: Buffer | undefined) {
+  private constructor(patienceMs: number, settings: Settings) {
+    this.renewal = renewalOf(settings);
     this.patienceMs = patienceMs;
     // The SDK's own second attempt is the one that corrects a wrong clock.
-    this.config = { region, requestHandler: new Network(this.stopped, ca), maxAttempts: 2 };
+    this.config = { region: settings.region, requestHandler: new Network(this.stopped, settings), maxAttempts: 2 };
     setMaxListeners(0, this.stopped);
   }
 
@@ -40,7 +42,7 @@ export class Session {
     // On Node 20 the SDK would print a paragraph about its future releases before every result.
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
     const settings = await readSettings(flags);
-    const session = new Session(patienceMs, settings.region, settings.ca);
+    const session = new Session(patienceMs, settings);
     const { requestHandler, maxAttempts } = session.config;
     const persist = session.persist((operation, { RoleArn }) => ({
       target: `role "${RoleArn}"`,
@@ -90,7 +92,7 @@ export class Session {
 
   /** Resolves to the error to throw. */
   private async giveUp(error: unknown, attempt: Attempt): Promise<unknown> {
-    const explanation = explainFatal(error, attempt);
+    const explanation = explainFatal(error, attempt, this.renewal);
     const confined = explanation ? await attempt.confine?.(error, explanation) : error;
     if (!confined) this.stop(new Error(explanation));
     return this.stopped.reason ?? confined;

@@ -1,4 +1,4 @@
-// The profile, the region and the certificates, from where the CDK CLI takes them and in its order.
+// The profile, the region, the certificates and the proxy, from where the CDK CLI takes them and in its order.
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -18,38 +18,45 @@ export interface Settings {
   readonly profile?: string;
   /** Whether it was chosen, and so wins over keys in variables. */
   readonly isProfileChosen: boolean;
-  /** That profile, or the source of its role, if the files lack it. */
-  readonly missingProfile?: string;
+  /** Where its roles lead back to, if they have a source. It has no entries if the files lack it. */
+  readonly origin: { readonly name: string; readonly entries?: Record<string, string | undefined> };
   readonly region: string;
   readonly ca?: Buffer;
+  /** For every request, whatever the variables say. Empty for none. */
+  readonly proxy?: string;
 }
 
 export async function readSettings(flags: Choices): Promise<Settings> {
-  const chosen = (name: keyof Choices): string | undefined =>
-    flags[name] ||
-    env[`CDK_${name.toUpperCase()}`] ||
-    choicesIn("cdk.json")[name] ||
-    choicesIn(join(homedir(), ".cdk.json"))[name];
+  const files = { ...choicesIn(join(homedir(), ".cdk.json")), ...choicesIn("cdk.json") };
+  // One that is present hides those below it, even if it is empty.
+  const chosenProfile = flags.profile ?? env.CDK_PROFILE ?? files.profile;
+  const caBundlePath = env.CDK_CA_BUNDLE_PATH ?? files.caBundlePath;
+  const proxy = env.CDK_PROXY ?? files.proxy;
 
-  const chosenProfile = chosen("profile");
-  const profile = chosenProfile || env.AWS_PROFILE || env.AWS_DEFAULT_PROFILE;
+  const profile = chosenProfile || env.AWS_PROFILE || env.AWS_DEFAULT_PROFILE || undefined;
   // The SDK looks for a profile's endpoint under no other name.
   if (profile) env.AWS_PROFILE = profile;
   const profiles = await parseKnownFiles({});
-  const own = profiles[profile || "default"] ?? {};
+  const own = profiles[profile ?? "default"] ?? {};
+  const chain = new Set([profile ?? "default"]);
+  for (const name of chain) chain.add((profiles[name]?.role_arn && profiles[name].source_profile) || name);
+  const name = [...chain][chain.size - 1];
+  // The CDK CLI passes over a bundle that is not there.
+  const chosenBundle = caBundlePath && existsSync(caBundlePath) ? caBundlePath : undefined;
   return {
     profile,
     isProfileChosen: Boolean(chosenProfile),
-    missingProfile: [profile, own.source_profile].find((name) => name && !Object.hasOwn(profiles, name)),
+    origin: { name, entries: Object.hasOwn(profiles, name) ? profiles[name] : undefined },
     region:
-      chosen("region") ||
+      (flags.region ?? env.CDK_REGION ?? files.region) ||
       variable("REGION") ||
       variable("DEFAULT_REGION") ||
       own.region ||
       profiles.default?.region ||
       (await instanceRegion()) ||
       "us-east-1",
-    ca: readCaBundle(env.aws_ca_bundle || env.AWS_CA_BUNDLE || own.ca_bundle || env.REQUESTS_CA_BUNDLE),
+    ca: readCaBundle(chosenBundle || env.aws_ca_bundle || env.AWS_CA_BUNDLE || own.ca_bundle || env.REQUESTS_CA_BUNDLE),
+    proxy: /^(https?:|$)/i.test(`${proxy}`) ? proxy : undefined,
   };
 }
 
@@ -58,7 +65,7 @@ export function variable(name: string): string | undefined {
   return env[`AWS_${name}`] || env[`AMAZON_${name}`];
 }
 
-function choicesIn(path: string): Choices {
+function choicesIn(path: string): Record<string, string | undefined> {
   try {
     return existsSync(path) ? { ...JSON.parse(readFileSync(path, "utf8").trim()) } : {};
   } catch (error) {

@@ -11,7 +11,8 @@ export async function outputsOf(stack: string, session: Session): Promise<Record
   );
   const { Stacks = [] } = await client.send(new DescribeStacksCommand({ StackName: stack })).catch((error: unknown) => {
     if (!isNamed(error, "ValidationError")) throw error;
-    throw new Error(`there is no stack "${stack}" in ${region}: run "npx cdk deploy", or pass --stack or --bucket`);
+    const advice = 'run "npx cdk deploy", look elsewhere with --profile or --region, or pass --stack or --bucket';
+    throw new Error(`there is no stack "${stack}" in ${region}: ${advice}`);
   });
   return Object.fromEntries((Stacks[0]?.Outputs ?? []).map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]));
 }

@@ -20,6 +20,8 @@ describe("the command", () => {
     [["solve", "--fast"], 2, "Unknown option '--fast'"],
     [["solve", "a", "b"], 2, 'unexpected argument "b"'],
     [["input.txt"], 2, 'run "hyperloop solve input.txt"'],
+    [["--profile", "status", "nothing"], 2, 'unknown command "nothing"'],
+    [["--profile", "work", "solve"], 2, "Unknown option '--profile'"],
     [["submit"], 2, "missing FILE"],
     [["solve", "nowhere.txt"], 3, "cannot read nowhere.txt: no such file or directory"],
     [["draw", "."], 3, "cannot read ."],

@@ -11,7 +11,8 @@ import { ROOT } from "./inputs.ts";
 
 export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).bin.hyperloop);
 
-const NO_CHOICES = { CDK_PROFILE: undefined, CDK_REGION: undefined, REQUESTS_CA_BUNDLE: undefined };
+const CHOICES = ["CDK_PROFILE", "CDK_REGION", "CDK_PROXY", "CDK_CA_BUNDLE_PATH", "REQUESTS_CA_BUNDLE"];
+const NO_CHOICES = Object.fromEntries(CHOICES.map((name) => [name, undefined]));
 
 /** With an input of null, standard input stays open. */
 export async function run(program, args, { input = "", env, cwd, detached, onSpawn } = {}) {

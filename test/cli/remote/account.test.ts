@@ -1,7 +1,10 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { CLI, folderWith, HAS_TERMINALS, onTerminal } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { SAMPLE } from "../../support/inputs.ts";
+import { faults } from "../../support/proxy.ts";
 import { cloudFormation, lambdaService, signerOf, tokenService } from "../../support/services.ts";
 
 const { s3, proxy, command } = await useDeployment();
@@ -50,6 +53,11 @@ describe("the account and region are the CDK CLI's", () => {
     [["--profile", "admin", "--region", "ap-south-1"], { AWS_REGION: "us-west-2" }, "admin in ap-south-1"],
     [[], { ...KEYS, AWS_REGION: "us-west-2" }, "work in sa-east-1", chosen],
     [[], { CDK_PROFILE: "default" }, "default in sa-east-1", chosen],
+    [[], { ...KEYS, CDK_PROFILE: "" }, "variables in sa-east-1", chosen],
+    [["--profile", ""], { CDK_PROFILE: "bare", CDK_REGION: "" }, "default in eu-west-1", chosen],
+    [[], {}, "default in sa-east-1", { ...chosen, "cdk.json": '{ "profile": "" }' }],
+    [[], { AWS_PROFILE: "work" }, "work in eu-west-2", { ...chosen, "cdk.json": '{ "profile": null, "region": "" }' }],
+    [[], { AWS_PROFILE: "", AWS_DEFAULT_PROFILE: "" }, "default in eu-west-1"],
   ])("with %j and %j: %s", async (args, env, expected, files) => {
     const { status } = await user({ files });
     expect(await status(args, env)).toMatchObject({ code: 0, stderr: "" });
@@ -61,6 +69,95 @@ describe("the account and region are the CDK CLI's", () => {
     expect((await status([], { AWS_EC2_METADATA_SERVICE_ENDPOINT: proxy.url })).code).toBe(0);
     expect(proxy.operations()).not.toContain("PutObject");
     expect(signers()).toEqual(["default in us-east-1"]);
+  });
+});
+
+it.each([
+  ["--profile work status", "work in eu-west-2"],
+  ["--region=ap-south-1 --profile work status", "work in ap-south-1"],
+  ["--profile bare --region ap-south-1 status --profile=work", "work in ap-south-1"],
+])("takes flags before the command: %s", async (line, expected) => {
+  const { env } = await user();
+  expect(await command([...line.split(" "), "--bucket", s3.bucket], { env })).toMatchObject({ code: 0, stderr: "" });
+  expect(signers()).toEqual([expected]);
+});
+
+describe("a profile that signs in", () => {
+  const OUTPUT = '{ "Version": 1, "AccessKeyId": "helped", "SecretAccessKey": "top-secret" }';
+  const LOCKED = `echo '${OUTPUT}'; printf 'error:\\n\\033[31mthe vault is locked\\n' >&2; exit 7`;
+  const withHelper = (script) => ({
+    "helper.sh": `echo run >> runs; ${script}`,
+    ".aws/credentials": "",
+    ".aws/config": `
+      [default]\ncredential_process = sh helper.sh --token top-secret
+      [profile vault]\ncredential_process = sh helper.sh --token top-secret
+      [profile near]\nrole_arn = ${arn("admin")}\nsource_profile = vault
+      [profile far]\nrole_arn = ${arn("admin")}\nsource_profile = near
+      [profile console]\nlogin_session = arn:aws:iam::111111111111:user/me
+      [profile company]\nsso_session = company\nsso_account_id = 111111111111\nsso_role_name = Admin
+      [sso-session company]\nsso_region = us-east-1\nsso_start_url = http://localhost/start`,
+  });
+  const failure = (profile, reason) => ({
+    code: 3,
+    stdout: "",
+    stderr: `hyperloop status: no AWS credentials: see to the credential_process of profile "${profile}" (${reason})\n`,
+  });
+  const runsIn = (cwd) => readFileSync(join(cwd, "runs"), "utf8");
+
+  it("has its helper run once", async () => {
+    const { cwd, status } = await user({ files: withHelper(`echo '${OUTPUT}'`) });
+    expect((await status([])).code).toBe(0);
+    expect([signers(), runsIn(cwd)]).toEqual([["helped in us-east-1"], "run\n"]);
+  });
+
+  it.each([
+    [[], {}, "default"],
+    [[], { AWS_PROFILE: "vault" }, "vault"],
+    [["--profile", "vault"], KEYS, "vault"],
+    [[], { AWS_PROFILE: "far" }, "vault"],
+  ])("with %j and %j has its failing helper run once, and gives the reason", async (args, env, profile) => {
+    const { cwd, status } = await user({ files: withHelper(LOCKED) });
+    expect(await status(args, env)).toEqual(failure(profile, "it failed: error: the vault is locked"));
+    expect([runsIn(cwd), proxy.requests]).toEqual(["run\n", []]);
+  });
+
+  it.each([
+    [`echo '${OUTPUT}'; exit 1`, "it failed"],
+    [`echo 'Hello ${OUTPUT}'`, "Profile default credential_process returned invalid JSON."],
+  ])("never shows the output of the helper: %s", async (script, reason) => {
+    const { status } = await user({ files: withHelper(script) });
+    expect(await status([])).toEqual(failure("default", reason));
+  });
+
+  it("gives the reason of a helper that fails midway", async () => {
+    const expiring = OUTPUT.replace("{", `{ "Expiration": "${new Date(Date.now() + 200_000).toISOString()}",`);
+    const { cwd, status } = await user({
+      files: withHelper(`if [ -e locked ]; then ${LOCKED}; fi; echo '${expiring}'`),
+    });
+    proxy.inject(
+      "HeadObject",
+      faults.after(() => writeFileSync(join(cwd, "locked"), "")),
+      { key: /^$/ },
+    );
+    expect(await status([])).toEqual(failure("default", "it failed: error: the vault is locked"));
+  });
+
+  it.each([
+    ["console", "aws login"],
+    ["company", "aws sso login"],
+  ])("%s, whose session has ended, is told to run %s", async (AWS_PROFILE, login) => {
+    const { status } = await user({ files: withHelper(LOCKED) });
+    const stderr = expect.stringContaining(`no AWS credentials: run "${login} --profile ${AWS_PROFILE}" (`);
+    expect(await status([], { AWS_PROFILE })).toEqual({ code: 3, stdout: "", stderr });
+  });
+
+  it.each([
+    [{}, 'see to the credential_process of profile "default"'],
+    [KEYS, "renew them"],
+  ])("with %j gets fitting advice when AWS calls its keys expired", async (env, advice) => {
+    const { status } = await user({ files: withHelper(`echo '${OUTPUT}'`) });
+    proxy.inject("HeadObject", faults.status(400, "ExpiredToken"), { key: /^$/, times: Infinity });
+    expect((await status([], env)).stderr).toContain(`expired: ${advice}, and run`);
   });
 });
 

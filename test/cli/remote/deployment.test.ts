@@ -38,6 +38,7 @@ describe("the stack", () => {
 
   it.each([
     ["Absent", undefined, 'there is no stack "Absent" in us-east-1: run "npx cdk deploy"'],
+    ["Absent", undefined, "--profile or --region"],
     ["Unfinished", undefined, "has no BucketName output"],
     ["Custom", "AccessDenied", "allow cloudformation:DescribeStacks"],
     ["Custom", "ExpiredToken", "credentials have expired"],
@@ -54,7 +55,7 @@ describe("the stack", () => {
 describe("the network's settings", () => {
   const withSettings = (env) => submit(undefined, ["-"], { input: SAMPLE, env });
   const trusting = () => ({ AWS_CA_BUNDLE: `${folderWith({ "ca.pem": s3.secure.certificate })}/ca.pem` });
-  const status = (env) => command(["status", "--bucket", s3.bucket], { env });
+  const status = (env, cwd) => command(["status", "--bucket", s3.bucket], { env, cwd });
 
   it("give the region as AWS_DEFAULT_REGION, and an endpoint by name", async () => {
     const AWS_ENDPOINT_URL = proxy.url.replace("127.0.0.1", "localhost");
@@ -93,6 +94,37 @@ describe("the network's settings", () => {
     expect((await status({ ...env, AWS_CA_BUNDLE: "first.pem" })).stderr).toContain(
       "cannot read the CA bundle first.pem",
     );
+  });
+
+  it("are the CDK CLI's own before the variables, from a variable, the project or the home folder", async () => {
+    const web = await webProxy(s3.secure.url);
+    const settings = JSON.stringify({ proxy: web.url, caBundlePath: "ca.pem" });
+    const variables = { AWS_ENDPOINT_URL: s3.secure.url, AWS_CA_BUNDLE: "absent.pem", NO_PROXY: "*" };
+    for (const [files, env] of [
+      [
+        { "cdk.json": '{ "proxy": "", "caBundlePath": "cdk.json" }' },
+        { CDK_PROXY: web.url, CDK_CA_BUNDLE_PATH: "ca.pem" },
+      ],
+      [{ "cdk.json": settings, ".cdk.json": '{ "proxy": "" }' }],
+      [{ ".cdk.json": settings }],
+    ]) {
+      const cwd = folderWith({ ...files, "ca.pem": s3.secure.certificate });
+      web.seen.length = 0;
+      expect((await status({ ...variables, HOME: cwd, ...env }, cwd)).code).toBe(0);
+      expect(web.seen).toContain(new URL(s3.secure.url).host);
+    }
+  });
+
+  it.each([
+    [{ proxy: "" }, false],
+    [{ proxy: null, caBundlePath: "" }, true],
+    [{ proxy: "socks5://127.0.0.1:9", caBundlePath: "absent.pem" }, true],
+  ])("%j in cdk.json leaves AWS_CA_BUNDLE in force, and HTTPS_PROXY: %s", async (settings, isProxied) => {
+    const web = await webProxy(s3.secure.url);
+    const below = JSON.stringify({ proxy: "http://127.0.0.1:9", caBundlePath: "cdk.json" });
+    const cwd = folderWith({ "cdk.json": JSON.stringify({ caBundlePath: "", ...settings }), ".cdk.json": below });
+    const env = { ...trusting(), HOME: cwd, AWS_ENDPOINT_URL: s3.secure.url, HTTPS_PROXY: web.url };
+    expect([(await status(env, cwd)).code, web.seen.length > 0]).toEqual([0, isProxied]);
   });
 
   it("still have the server's name checked through a proxy", async () => {
