@@ -62,10 +62,16 @@ export class LocalStateMachine implements AsyncDisposable {
   private readonly machine: StateMachine;
   private readonly invoke: StateMachineOptions["invoke"];
   private readonly running: Promise<boolean>[] = [];
+  private readonly hasEnded = new Map<string, boolean>();
   private readonly server: Server = createServer(async (request, response) => {
     const { name, input } = (await json(request)) as Record<string, string>;
-    this.start(JSON.parse(input));
-    response.end(JSON.stringify({ executionArn: name, startDate: Date.now() / 1000 }));
+    // A request may be repeated only while its execution runs.
+    if (!this.hasEnded.has(name)) {
+      this.hasEnded.set(name, false);
+      this.start(JSON.parse(input)).then(() => this.hasEnded.set(name, true));
+    }
+    if (this.hasEnded.get(name)) response.writeHead(400).end('{"__type":"ExecutionAlreadyExists"}');
+    else response.end(JSON.stringify({ executionArn: name, startDate: Date.now() / 1000 }));
   });
 
   constructor({ definition, invoke }: StateMachineOptions) {
@@ -74,7 +80,8 @@ export class LocalStateMachine implements AsyncDisposable {
     this.environment = listen(this.server).then((address) => ({ AWS_ENDPOINT_URL_SFN: `http://${address}` }));
   }
 
-  start(input: Json): void {
+  /** Resolves to whether the execution succeeded. */
+  start(input: Json): Promise<boolean> {
     const step = async (event: Json): Promise<Json> => ((await this.invoke(event)) ?? null) as Json;
     const overrides = {
       // A task that is left out here would be sent to Lambda.
@@ -87,12 +94,12 @@ export class LocalStateMachine implements AsyncDisposable {
       retryIntervalOverrides: { Slice: 0, Join: 0, Abandon: 0, Report: 0 },
     };
     const { result } = this.machine.run(input, { overrides });
-    this.running.push(
-      result.then(
-        () => true,
-        () => false,
-      ),
+    const outcome = result.then(
+      () => true,
+      () => false,
     );
+    this.running.push(outcome);
+    return outcome;
   }
 
   /** Waits for every execution, those that others start too, and resolves to whether each succeeded. */

@@ -1,6 +1,7 @@
 // The entry points where fan-out is on: `handler` for the bucket's events, and `step` for the state machine.
 import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
-import { createClient, PATIENCE } from "../bucket/client.ts";
+import { createClient, MAX_ATTEMPTS, newRequestHandler } from "../bucket/client.ts";
+import { isNamed } from "../bucket/failure.ts";
 import { fanOutFromEnvironment, prefixesFromEnvironment } from "../bucket/settings.ts";
 import { createHandler, type Handler } from "../handler.ts";
 import { rehearse } from "../rehearsal/index.ts";
@@ -9,13 +10,16 @@ import { createStepHandler, type StepHandler } from "./handler.ts";
 import { handOver, type Plan } from "./plan.ts";
 
 const client = createClient();
-const stepFunctions = new SFNClient(PATIENCE);
+const stepFunctions = new SFNClient({ maxAttempts: MAX_ATTEMPTS, requestHandler: newRequestHandler() });
 
-/** The execution is named after the plan, so a request that is sent twice starts only one. */
+/** The execution is named after the plan, so a request that is sent twice starts only one, or finds that it has ended. */
 async function start(plan: Plan): Promise<void> {
   const { id, origin } = plan.task;
   const input = JSON.stringify(plan);
-  await stepFunctions.send(new StartExecutionCommand({ stateMachineArn: origin.stateMachineArn, name: id, input }));
+  const request = new StartExecutionCommand({ stateMachineArn: origin.stateMachineArn, name: id, input });
+  await stepFunctions.send(request).catch((error: unknown) => {
+    if (!isNamed(error, "ExecutionAlreadyExists")) throw error;
+  });
 }
 
 export const handler: Handler = createHandler({

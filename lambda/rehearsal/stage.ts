@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { Agent } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
 import { createServer } from "node:tls";
 import type { S3Client } from "@aws-sdk/client-s3";
-import { requestHandlerOver } from "../bucket/client.ts";
+import { newRequestHandler } from "../bucket/client.ts";
 
 /**
  * Until `stack` is disposed of, a client talks only to a server in this process. After `limitMs` its every request
@@ -23,7 +22,7 @@ export async function divert(client: S3Client, input: Buffer, limitMs: number, s
   await once(server.listen(0, "127.0.0.1"), "listening", { signal: abortSignal });
   const place = { protocol: "https:", hostname: "127.0.0.1", port: (server.address() as AddressInfo).port };
   const trust = { pskCallback: (): typeof key => key, checkServerIdentity: (): undefined => undefined };
-  const stage = requestHandlerOver(new Agent({ keepAlive: true, ...trust }));
+  const stage = newRequestHandler(trust);
   stack.defer(stage.destroy);
 
   stack.adopt(client.config.requestHandler, (real) => (client.config.requestHandler = real));

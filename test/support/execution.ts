@@ -21,7 +21,7 @@ export async function useExecutions() {
   const steps = [];
   /** What happens just before and after each. `before` may give its context. */
   const hooks = { before: null, after: null };
-  const start = async (plan) => machine.start(JSON.parse(JSON.stringify(plan)));
+  const start = async (plan) => void machine.start(JSON.parse(JSON.stringify(plan)));
   const stepHandler = createStepHandler({ client, start, telemetryOf: () => telemetry });
   const machine = new LocalStateMachine({
     definition,
