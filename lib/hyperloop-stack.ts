@@ -4,6 +4,7 @@ import { Topic } from "aws-cdk-lib/aws-sns";
 import type { Construct } from "constructs";
 import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { Hyperloop } from "./hyperloop.ts";
+import type { HyperloopProps } from "./props.ts";
 
 const REMOVAL_POLICIES = { retain: RemovalPolicy.RETAIN, destroy: RemovalPolicy.DESTROY };
 const RETENTIONS: Record<string, RetentionDays> = Object.fromEntries(
@@ -18,6 +19,7 @@ export class HyperloopStack extends Stack {
     const alarmTopicArn = this.text("alarmTopicArn");
 
     const hyperloop = new Hyperloop(this, "Hyperloop", {
+      trigger: this.text("trigger") as HyperloopProps["trigger"],
       inputPrefix: this.text("inputPrefix"),
       outputPrefix: this.text("outputPrefix"),
       errorsPrefix: this.text("errorsPrefix"),

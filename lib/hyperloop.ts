@@ -68,7 +68,7 @@ export class Hyperloop extends Construct {
     });
 
     grantBucketAccess(this.function, this.bucket, prefixes);
-    triggerOnUpload(this, prefixes.input);
+    triggerOnUpload(this, settings);
     if (slicing) {
       const { function: planner, bucket, logGroup, failureQueue } = this;
       const parts = { planner, bucket, logGroup, failureQueue };

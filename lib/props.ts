@@ -13,6 +13,14 @@ export interface HyperloopProps {
   readonly bucket?: IBucket;
 
   /**
+   * How an upload reaches the function. S3 refuses a "notification" that overlaps another, while "eventBridge"
+   * conflicts with nothing, and needs the bucket in the stack's account.
+   *
+   * @default "notification"
+   */
+  readonly trigger?: "notification" | "eventBridge";
+
+  /**
    * Where inputs are uploaded. Each prefix ends in "/", and none may begin with another.
    *
    * @default "input/"

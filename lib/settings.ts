@@ -12,6 +12,7 @@ const SAFE_TIMEOUT_SECONDS = 30;
 const MAP_CONCURRENCY = 40;
 
 export interface Settings {
+  readonly trigger: NonNullable<HyperloopProps["trigger"]>;
   readonly prefixes: Prefixes;
   readonly memorySize: number;
   readonly timeout: Duration;
@@ -29,6 +30,7 @@ export interface Slicing {
 /** Fills in the defaults, and throws for what could not be deployed or would not be safe. */
 export function resolveProps(scope: Construct, props: HyperloopProps): Settings {
   const {
+    trigger = "notification",
     memorySize = DEFAULT_MEMORY_MB,
     timeout = Duration.minutes(15),
     removalPolicy = RemovalPolicy.RETAIN,
@@ -40,7 +42,14 @@ export function resolveProps(scope: Construct, props: HyperloopProps): Settings 
   });
   requireWithin("memorySize", memorySize, [128, 10_240], "MB");
   requireWithin("timeout", timeout.toSeconds(), [5, 900], "seconds");
-  if (props.bucket) requireSameRegion(props.bucket.env.region, Stack.of(scope).region);
+  if (trigger !== "notification" && trigger !== "eventBridge") {
+    throw new Error(`trigger must be "notification" or "eventBridge", found ${JSON.stringify(trigger)}`);
+  }
+  const { account, region } = Stack.of(scope);
+  requireSame(props.bucket?.env.region, region, "S3 triggers no function in another region");
+  if (trigger === "eventBridge") {
+    requireSame(props.bucket?.env.account, account, "S3 sends events only to EventBridge in the bucket's own account");
+  }
 
   if (!timeout.isUnresolved() && timeout.toSeconds() < SAFE_TIMEOUT_SECONDS) {
     Annotations.of(scope).addWarningV2(
@@ -49,6 +58,7 @@ export function resolveProps(scope: Construct, props: HyperloopProps): Settings 
     );
   }
   return {
+    trigger,
     prefixes,
     memorySize,
     timeout,
@@ -76,9 +86,7 @@ function requireWithin(name: string, value: number, [low, high]: [number, number
   throw new Error(`${name} must be a whole number of ${unit} from ${low} to ${high}, found ${value}`);
 }
 
-function requireSameRegion(ofBucket: string, ofStack: string): void {
-  if (Token.isUnresolved(ofBucket) || Token.isUnresolved(ofStack) || ofBucket === ofStack) return;
-  throw new Error(
-    `the bucket is in ${ofBucket} and the stack in ${ofStack}: S3 triggers no function in another region`,
-  );
+function requireSame(ofBucket: string | undefined, ofStack: string, reason: string): void {
+  if (!ofBucket || Token.isUnresolved(ofBucket) || Token.isUnresolved(ofStack) || ofBucket === ofStack) return;
+  throw new Error(`the bucket is in ${ofBucket} and the stack in ${ofStack}: ${reason}`);
 }

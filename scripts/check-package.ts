@@ -130,6 +130,13 @@ function checkOlderApp(folder: string, tarball: string): void {
   run(folder, process.execPath, "solve.js");
   run(folder, process.execPath, "app.js");
   assert.match(readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8"), /nodejs24\.x/);
+
+  const app = readFileSync(join(folder, "app.js"), "utf8");
+  writeFileSync(join(folder, "app.js"), app.replace('"Hyperloop", {', '$& trigger: "eventBridge", fanOut: true,'));
+  run(folder, process.execPath, "app.js");
+  const template = readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8");
+  for (const part of ["EventBridgeConfiguration", "Object Created", "DeadLetterConfig"])
+    assert(template.includes(part));
 }
 
 const work = mkdtempSync(join(tmpdir(), "hyperloop-package-"));

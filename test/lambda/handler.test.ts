@@ -155,7 +155,11 @@ describe("an event", () => {
   });
 
   it.each([
-    ["EventBridge", { source: "aws.s3", "detail-type": "Object Created", detail: { object: { key: "input/a.txt" } } }],
+    ["EventBridge from another service", { source: "aws.ec2", "detail-type": "Object Created", detail: {} }],
+    [
+      "EventBridge with no bucket",
+      { source: "aws.s3", "detail-type": "Object Created", detail: { object: { key: "input/a.txt" } } },
+    ],
     ["SNS", { Records: [{ EventSource: "aws:sns", Sns: { Message: JSON.stringify(uploadEvent("b", "input/a")) } }] }],
     ["SQS", { Records: [{ eventSource: "aws:sqs", body: "{}" }] }],
     ["a record with no key", { Records: [{ s3: { bucket: { name: "b" }, object: {} } }] }],

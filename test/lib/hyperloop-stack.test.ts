@@ -104,6 +104,8 @@ describe("cdk-nag's AwsSolutions pack", () => {
   it.each([
     {},
     { fanOut: true },
+    { trigger: "eventBridge" },
+    { trigger: "eventBridge", fanOut: true },
     { removalPolicy: "destroy", alarmTopicArn: "arn:aws:sns:us-east-1:111111111111:alerts" },
   ])("passes with the context %j", (context) => {
     expect(findings(newStack(context))).toEqual([]);
@@ -139,6 +141,8 @@ describe("context", () => {
     [{ memorySize: "64" }, "from 128 to 10240"],
     [{ timeoutSeconds: "901" }, "from 5 to 900"],
     [{ logRetentionDays: "2" }, "one of 1, 3, 5, 7"],
+    [{ trigger: "sqs" }, 'trigger must be "notification" or "eventBridge", found "sqs"'],
+    [{ trigger: "" }, 'trigger must be "notification" or "eventBridge", found ""'],
     [{ removalPolicy: "keep" }, "one of retain, destroy"],
   ])("of %j is refused", (context, message) => {
     expect(() => newStack(context)).toThrow(message);

@@ -1,0 +1,105 @@
+import { Stack } from "aws-cdk-lib";
+import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
+import { Bucket } from "aws-cdk-lib/aws-s3";
+import { describe, expect, it } from "vitest";
+import { Hyperloop } from "../../lib/index.ts";
+import { newApp, newStack } from "../support/synth.ts";
+
+const resourcesOf = (stack, type) => Template.fromStack(stack).findResources(type);
+const propertiesOf = (stack, type) => Object.values(resourcesOf(stack, type)).map(({ Properties }) => Properties);
+const NOTIFICATIONS = "Custom::S3BucketNotifications";
+
+it('is "notification" by default, with nothing of EventBridge', () => {
+  const template = Template.fromStack(newStack()).toJSON();
+  expect(Template.fromStack(newStack({ trigger: "notification" })).toJSON()).toEqual(template);
+  expect(JSON.stringify(template)).not.toMatch(/AWS::Events|"EventBridgeConfiguration"|events\.amazonaws/);
+});
+
+it.each([false, true])("lets the rule invoke the function and reach the failure queue, with fanOut %s", (fanOut) => {
+  const stack = newStack({ trigger: "eventBridge", fanOut });
+  const template = Template.fromStack(stack);
+  const arnOf = (id) => ({ "Fn::GetAtt": [Match.stringLikeRegexp(`^Hyperloop${id}[0-9A-F]{8}$`), "Arn"] });
+  template.hasResourceProperties("AWS::Events::Rule", {
+    State: "ENABLED",
+    EventBusName: Match.absent(),
+    Targets: [{ Arn: arnOf("Function"), DeadLetterConfig: { Arn: arnOf("Failures") } }],
+  });
+  template.resourceCountIs("AWS::Lambda::Permission", 1);
+  template.hasResourceProperties("AWS::Lambda::Permission", {
+    FunctionName: arnOf("Function"),
+    Principal: "events.amazonaws.com",
+    SourceArn: arnOf("Uploads"),
+  });
+  const maySend = Match.objectLike({
+    Action: "sqs:SendMessage",
+    Principal: { Service: "events.amazonaws.com" },
+    Condition: { ArnEquals: { "aws:SourceArn": arnOf("Uploads") } },
+  });
+  template.hasResourceProperties("AWS::SQS::QueuePolicy", {
+    PolicyDocument: { Statement: Match.arrayWith([maySend]) },
+  });
+  template.hasResourceProperties("AWS::Lambda::EventInvokeConfig", { MaximumRetryAttempts: 2 });
+  expect(Annotations.fromStack(stack).findWarning("*", Match.anyValue())).toEqual([]);
+});
+
+describe.each([
+  ["of its own", () => undefined, true],
+  ["of the same stack", (stack) => new Bucket(stack, "Data"), true],
+  ["that is imported", (stack) => Bucket.fromBucketName(stack, "Data", "my-bucket"), false],
+  ["of another stack", (stack) => new Bucket(new Stack(stack.node.root, "Storage"), "Data"), false],
+])("on a bucket %s,", (_, bucketFor, Managed) => {
+  /** A construct for each trigger, all on one bucket. */
+  function deploy(...triggers) {
+    const stack = new Stack(newApp(), "Solver");
+    let bucket = bucketFor(stack);
+    for (const [team, trigger] of triggers.entries()) {
+      const prefixes = { inputPrefix: `${team}/in/`, outputPrefix: `${team}/out/`, errorsPrefix: `${team}/bad/` };
+      ({ bucket } = new Hyperloop(stack, `Team${team}`, { bucket, trigger, ...prefixes }));
+    }
+    return stack;
+  }
+  const lastingIdsOf = (stack) =>
+    ["AWS::S3::Bucket", NOTIFICATIONS].map((type) => Object.keys(resourcesOf(stack, type)));
+
+  it("EventBridge is switched on, with one rule for that bucket and no notification", () => {
+    const stack = deploy("eventBridge");
+    const [notifications, ...others] = propertiesOf(stack, NOTIFICATIONS);
+    expect([notifications.NotificationConfiguration, notifications.Managed, others]).toEqual([
+      { EventBridgeConfiguration: {} },
+      Managed,
+      [],
+    ]);
+    expect(propertiesOf(stack, "AWS::Events::Rule").map(({ EventPattern }) => EventPattern.detail)).toEqual([
+      { bucket: { name: [notifications.BucketName] }, object: { key: [{ prefix: "0/in/" }] } },
+    ]);
+    expect(lastingIdsOf(stack)).toEqual(lastingIdsOf(deploy("notification")));
+  });
+
+  it("mixed triggers share one notification resource, whose id stays when they change", () => {
+    const stack = deploy("eventBridge", "notification", "eventBridge");
+    const NotificationConfiguration = {
+      EventBridgeConfiguration: {},
+      LambdaFunctionConfigurations: [{ Filter: { Key: { FilterRules: [{ Value: "1/in/" }] } } }],
+    };
+    expect(propertiesOf(stack, NOTIFICATIONS)).toMatchObject([{ NotificationConfiguration }]);
+    expect(propertiesOf(stack, "AWS::Events::Rule")).toHaveLength(2);
+    expect(lastingIdsOf(stack)).toEqual(lastingIdsOf(deploy("notification", "eventBridge", "notification")));
+  });
+});
+
+it("refuses EventBridge for a bucket that is known to be elsewhere, and only that", () => {
+  const HERE = { account: "111111111111", region: "us-east-1" };
+  const attempt =
+    (env, place, trigger = "eventBridge") =>
+    () => {
+      const stack = new Stack(newApp(), "Solver", { env });
+      const bucket = Bucket.fromBucketAttributes(stack, "Data", { bucketName: "data", ...place });
+      new Hyperloop(stack, "Hyperloop", { bucket, trigger });
+    };
+  const account = "222222222222";
+  expect(attempt(HERE, { account })).toThrow("the bucket is in 222222222222 and the stack in 111111111111");
+  expect(attempt(HERE, { region: "eu-west-1" })).toThrow("the bucket is in eu-west-1 and the stack in us-east-1");
+  expect(attempt(HERE, HERE)).not.toThrow();
+  expect(attempt(undefined, { account })).not.toThrow();
+  expect(attempt(HERE, { account }, "notification")).not.toThrow();
+});
