@@ -1,7 +1,7 @@
 import { FileSolver } from "../lambda/core/file-solver.ts";
 import { jsonFormat, statementFormat } from "../lambda/core/output.ts";
-import { tuneForOneFile } from "../lambda/v8/compiler.ts";
-import { Sweeper } from "../lambda/v8/sweeper.ts";
+import { FOR_ONE_FILE, tuneCompiler } from "../lambda/v8/compiler.ts";
+import { sweeperEvery } from "../lambda/v8/sweeper.ts";
 import { EXIT, parse } from "./command.ts";
 import { readChunks, write } from "./io.ts";
 
@@ -21,15 +21,15 @@ const SMALL_BYTES = 2 ** 13;
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { json: { type: "boolean" } }, { most: 1 });
-  const sweeper = new Sweeper(2 ** 17);
+  const sweep = sweeperEvery(2 ** 17);
   let bytes = 0;
   const pieces = new FileSolver().solve(readChunks(positionals[0] ?? "-"), {
     format: values.json ? jsonFormat : statementFormat,
     onChunk: (chunk, isInflated) => {
-      if (bytes <= SMALL_BYTES && bytes + chunk.length > SMALL_BYTES) tuneForOneFile();
+      if (bytes <= SMALL_BYTES && bytes + chunk.length > SMALL_BYTES) tuneCompiler(FOR_ONE_FILE);
       bytes += chunk.length;
       // Only zlib allocates.
-      if (isInflated) sweeper.pass(chunk.length);
+      if (isInflated) sweep(chunk.length);
     },
   });
   for await (const piece of pieces) write(piece);

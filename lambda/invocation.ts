@@ -11,7 +11,7 @@ import { InputError } from "./core/model/input-error.ts";
 import { type CaseLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
 import type { Slice } from "./core/read/slice-reader.ts";
 import { Deadline } from "./deadline.ts";
-import { Sweeper } from "./v8/sweeper.ts";
+import { type Sweeper, sweeperEvery } from "./v8/sweeper.ts";
 
 /** Node, the SDK, the buffers and a margin. */
 const FIXED_MB = 96;
@@ -19,7 +19,7 @@ const FIXED_MB = 96;
 const MB_PER_STATEMENT_CASE = 16;
 
 /** What a warm process hands from one invocation to the next, so that its large buffers never become garbage. */
-const idle: { fileSolver: FileSolver; partBuffer: PartBuffer; sweeper: Sweeper }[] = [];
+const idle: { fileSolver: FileSolver; partBuffer: PartBuffer; sweep: Sweeper }[] = [];
 
 /** Produces results within the time and memory of one call of a function. */
 export class Invocation implements Disposable {
@@ -27,7 +27,7 @@ export class Invocation implements Disposable {
   private readonly memory = idle.pop() ?? {
     fileSolver: new FileSolver(),
     partBuffer: new PartBuffer(),
-    sweeper: new Sweeper(2 ** 19),
+    sweep: sweeperEvery(2 ** 19),
   };
   private readonly limit: CaseLimit;
   private readonly canFanOut: boolean;
@@ -99,12 +99,12 @@ export class Invocation implements Disposable {
 
   [Symbol.dispose](): void {
     this.deadline.cancel();
-    this.memory.sweeper.sweep();
+    this.memory.sweep(Infinity);
     idle.push(this.memory);
   }
 
   private keepWithinBounds(chunk: Uint8Array): void {
     this.deadline.check();
-    this.memory.sweeper.pass(chunk.length);
+    this.memory.sweep(chunk.length);
   }
 }

@@ -23,8 +23,7 @@ export async function runJob(
 ): Promise<Outcome | undefined> {
   for (let pass = firstPass; pass <= MAX_PASSES; pass++) {
     using download = await Download.open(file.input);
-    if (!download) return undefined;
-    if (isFolder(file.input.at.Key, download.headers.ContentLength)) return undefined;
+    if (!download || isFolder(file.input.at.Key, download.headers.ContentLength)) return undefined;
     try {
       if (await handOver?.(file, download, invocation.deadline.signal)) return undefined;
 

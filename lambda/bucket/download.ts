@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { GetObjectCommand, type GetObjectCommandOutput } from "@aws-sdk/client-s3";
 import { peek } from "../core/read/decode.ts";
 import { batchesOf } from "./batches.ts";
-import { statusOf } from "./failure.ts";
+import { unless } from "./failure.ts";
+import { stampOfInput } from "./layout.ts";
 import { type S3Object, unlessMissing } from "./objects.ts";
 
 const BATCH_BYTES = 2 ** 18;
@@ -92,11 +93,7 @@ export class Download implements Disposable {
   }
 
   private async resume(received: number, signal: AbortSignal): Promise<void> {
-    const rest = {
-      ...this.part,
-      start: (this.part?.start ?? 0) + received,
-      etag: this.headers.ETag?.replaceAll('"', ""),
-    };
+    const rest = { ...this.part, start: (this.part?.start ?? 0) + received, etag: stampOfInput(this.headers).etag };
     const response = await get(this.object, rest, signal);
     if (!response) throw new ObjectChanged();
     this.body = response.Body as Readable;
@@ -109,11 +106,8 @@ async function get(
   abortSignal?: AbortSignal,
 ): Promise<GetObjectCommandOutput | undefined> {
   const Range = part && `bytes=${part.start}-${part.end === undefined ? "" : part.end - 1}`;
-  const request = new GetObjectCommand({ ...at, Range, IfMatch: part?.etag && `"${part.etag}"` });
-  const response = await unlessMissing(client.send(request, { abortSignal })).catch((error: unknown) => {
-    if (statusOf(error) === 412) return undefined;
-    throw error;
-  });
+  const request = new GetObjectCommand({ ...at, Range, IfMatch: part?.etag ? `"${part.etag}"` : undefined });
+  const response = await unless(["PreconditionFailed"], unlessMissing(client.send(request, { abortSignal })));
   if (!part || !response || response.ContentRange?.startsWith(`bytes ${part.start}-`)) return response;
   (response.Body as Readable).destroy();
   throw new Error(`asked for the bytes from ${part.start} on, and got ${response.ContentRange ?? "the whole object"}`);

@@ -48,3 +48,8 @@ export function statusOf(error: unknown): number | undefined {
 export function isNamed(error: unknown, ...names: string[]): boolean {
   return error instanceof Error && names.includes(error.name);
 }
+
+/** Resolves to undefined where a request fails with an error of one of these names. */
+export function unless<T>(names: string[], request: Promise<T>): Promise<T | undefined> {
+  return request.catch((error: unknown) => (isNamed(error, ...names) ? undefined : Promise.reject(error)));
+}

@@ -5,7 +5,7 @@ import {
   type HeadObjectCommandOutput,
   type S3Client,
 } from "@aws-sdk/client-s3";
-import { isNamed, statusOf } from "./failure.ts";
+import { isNamed, statusOf, unless } from "./failure.ts";
 import { type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stampOfResult } from "./layout.ts";
 
 const MAX_CONFLICTS = 5;
@@ -23,14 +23,8 @@ export function objectsOf(client: S3Client, bucket: string, keys: Keys): FileObj
   return { input: at(keys.input), output: at(keys.output), report: at(keys.report) };
 }
 
-/** Resolves to undefined where the request finds no such key. */
-export async function unlessMissing<T>(request: Promise<T>): Promise<T | undefined> {
-  try {
-    return await request;
-  } catch (error) {
-    if (isNamed(error, "NoSuchKey", "NotFound")) return undefined;
-    throw error;
-  }
+export function unlessMissing<T>(request: Promise<T>): Promise<T | undefined> {
+  return unless(["NoSuchKey", "NotFound"], request);
 }
 
 /** There is no object under a key that is too long, and S3 would refuse to look. */

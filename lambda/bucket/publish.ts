@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { PutObjectCommand } from "@aws-sdk/client-s3";
-import { isNamed } from "./failure.ts";
+import { isNamed, unless } from "./failure.ts";
 import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
 import { type FileObjects, holds, isUpload, removeIfOurs } from "./objects.ts";
 import type { Refusal, Report } from "./report.ts";
@@ -43,28 +43,19 @@ async function write(file: FileObjects, result: Result): Promise<Result> {
   const { stamp, output, refusal } = result;
   // Running out of time is no reason to replace what a duplicate event has solved.
   if (refusal?.code === "OUT_OF_TIME" && (await holds(file.output, stamp))) return { stamp, output };
-  await (refusal ? writeReport(file, refusal, stamp) : output.commit()).catch((error: unknown) => {
-    // A completion that was sent twice, because the first answer was lost. The confirmation will tell.
-    if (!isNamed(error, "NoSuchUpload")) throw error;
-  });
+  if (refusal) await writeReport(file, refusal, stamp);
+  // A completion is sent twice if the first answer is lost. The confirmation will tell.
+  else await unless(["NoSuchUpload"], output.commit());
   return result;
 }
 
-async function writeReport(
-  { output, report: { client, at } }: FileObjects,
-  refusal: Refusal,
-  stamp: Stamp,
-): Promise<void> {
-  if (!keyFits(at.Key)) {
+async function writeReport({ output, report }: FileObjects, refusal: Refusal, stamp: Stamp): Promise<void> {
+  if (!keyFits(report.at.Key)) {
     await removeIfOurs(output);
-    throw new Error(`cannot write the report: ${describeLongKey(at.Key)}. The report: ${refusal.message}`);
+    throw new Error(`cannot write the report: ${describeLongKey(report.at.Key)}. The report: ${refusal.message}`);
   }
   const { code, message, line } = refusal;
   const Body = `${JSON.stringify({ version: 1, code, message, line, case: refusal.case } satisfies Report, null, 2)}\n`;
-  const headers = {
-    ContentType: "application/json",
-    ContentMD5: hash("md5", Body, "base64"),
-    Metadata: resultMetadata(stamp),
-  };
-  await client.send(new PutObjectCommand({ ...at, ...headers, Body }));
+  const content = { Body, ContentType: "application/json", ContentMD5: hash("md5", Body, "base64") };
+  await report.client.send(new PutObjectCommand({ ...report.at, ...content, Metadata: resultMetadata(stamp) }));
 }

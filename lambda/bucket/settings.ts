@@ -19,11 +19,8 @@ export function prefixEnvironment({ input, output, errors }: Prefixes): Record<s
 }
 
 export function prefixesFromEnvironment(variables: Record<string, string | undefined>): Prefixes {
-  return resolvePrefixes({
-    input: variables.INPUT_PREFIX,
-    output: variables.OUTPUT_PREFIX,
-    errors: variables.ERRORS_PREFIX,
-  });
+  const { INPUT_PREFIX: input, OUTPUT_PREFIX: output, ERRORS_PREFIX: errors } = variables;
+  return resolvePrefixes({ input, output, errors });
 }
 
 export interface FanOutSettings {

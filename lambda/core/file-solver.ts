@@ -32,9 +32,9 @@ export class FileSolver {
         return output.full ? output.take() : undefined;
       });
     } catch (error) {
-      if (error instanceof InputError && !output.empty) yield output.take();
+      if (error instanceof InputError && output.size > 0) yield output.take();
       throw error;
     }
-    if (!output.empty) yield output.take();
+    if (output.size > 0) yield output.take();
   }
 }

@@ -63,10 +63,8 @@ export function solveCase({ cities, connections }: Case): Route {
     throw new InputError("OUT_OF_RANGE", `expected at least two cities, found ${cities}`);
   }
   if (!fits(size, DEFAULT_LIMIT)) {
-    throw new InputError(
-      "CASE_TOO_LARGE",
-      `expected ${describeLimit(DEFAULT_LIMIT)}, found ${cities} and ${size.connections}`,
-    );
+    const cause = `expected ${describeLimit(DEFAULT_LIMIT)}, found ${cities} and ${size.connections}`;
+    throw new InputError("CASE_TOO_LARGE", cause);
   }
 
   const [{ solver }, giveBack] = borrow();
@@ -84,10 +82,8 @@ function connectAll(island: Island, connections: Case["connections"]): void {
   for (const [from, to, length] of connections) {
     if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
       const expected = `whole cities from 1 to ${island.cities} and a whole length from 1 to ${MAX_LENGTH}`;
-      throw new InputError(
-        "OUT_OF_RANGE",
-        `connections[${island.connections}]: expected ${expected}, found [${from}, ${to}, ${length}]`,
-      );
+      const cause = `connections[${island.connections}]: expected ${expected}, found [${from}, ${to}, ${length}]`;
+      throw new InputError("OUT_OF_RANGE", cause);
     }
     island.connect(from, to, length);
   }

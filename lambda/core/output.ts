@@ -9,37 +9,33 @@ const ROUTE_BYTES = 20 * MAX_LENGTH;
 /** Collects ASCII output in one reused buffer. */
 export class Output {
   private readonly bytes = new Uint8Array(PIECE_BYTES + ROUTE_BYTES);
-  private end = 0;
+  size = 0;
 
   /** Whether the output must be taken before another route is written. */
   get full(): boolean {
-    return this.end >= PIECE_BYTES;
-  }
-
-  get empty(): boolean {
-    return this.end === 0;
+    return this.size >= PIECE_BYTES;
   }
 
   text(ascii: string): void {
-    for (let i = 0; i < ascii.length; i++) this.bytes[this.end++] = ascii.charCodeAt(i);
+    for (let i = 0; i < ascii.length; i++) this.bytes[this.size++] = ascii.charCodeAt(i);
   }
 
   /** Writes one or more positive numbers, with a one-character separator between them. */
   numbers(values: Int32Array | Uint16Array, separator: string): void {
-    this.end = this.writeNumbers(values, separator.charCodeAt(0)) - 1;
+    this.size = this.writeNumbers(values, separator.charCodeAt(0)) - 1;
   }
 
   /** What was written since the last call. The next write overwrites it. */
   take(): Uint8Array {
-    const written = this.bytes.subarray(0, this.end);
-    this.end = 0;
+    const written = this.bytes.subarray(0, this.size);
+    this.size = 0;
     return written;
   }
 
   /** Writes each number and a separator, and returns where they end. */
   private writeNumbers(values: Int32Array | Uint16Array, separator: number): number {
     const { bytes } = this;
-    let { end } = this;
+    let end = this.size;
     for (let i = 0; i < values.length; i++) {
       let value = values[i];
       for (let power = 10; power <= value; power *= 10) end++;

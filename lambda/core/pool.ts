@@ -8,10 +8,10 @@ const others: WeakRef<FileSolver>[] = [];
 export function borrow(): [FileSolver, giveBack: () => void] {
   while (!kept && others.length > 0) kept = others.pop()?.deref();
   const lent = kept ?? new FileSolver();
-  const shrink = lent.solver.mark();
+  const { phases } = lent.solver;
   kept = undefined;
   const giveBack = (): void => {
-    shrink();
+    lent.solver.phases = phases;
     if (kept) others.push(new WeakRef(kept));
     kept = lent;
   };

@@ -1,7 +1,7 @@
 // The entry points where fan-out is on: `handler` for the bucket's events, and `step` for the state machine.
 import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
 import { createClient, MAX_ATTEMPTS, newRequestHandler } from "../bucket/client.ts";
-import { isNamed } from "../bucket/failure.ts";
+import { unless } from "../bucket/failure.ts";
 import { fanOutFromEnvironment, prefixesFromEnvironment } from "../bucket/settings.ts";
 import { createHandler, type Handler } from "../handler.ts";
 import { rehearse } from "../rehearsal/index.ts";
@@ -17,9 +17,7 @@ async function start(plan: Plan): Promise<void> {
   const { id, origin } = plan.task;
   const input = JSON.stringify(plan);
   const request = new StartExecutionCommand({ stateMachineArn: origin.stateMachineArn, name: id, input });
-  await stepFunctions.send(request).catch((error: unknown) => {
-    if (!isNamed(error, "ExecutionAlreadyExists")) throw error;
-  });
+  await unless(["ExecutionAlreadyExists"], stepFunctions.send(request));
 }
 
 export const handler: Handler = createHandler({

@@ -7,7 +7,7 @@ import { tuneCompiler } from "../v8/compiler.ts";
 import { rehearsalInput } from "./input.ts";
 import { divert } from "./stage.ts";
 
-/** A whole core gets here in a third of this. On a slower one a rehearsal gains nothing, and loading has only 10 s. */
+/** A whole core gets here in 0.3 s. On a slower one a rehearsal gains nothing, and loading has only 10 s. */
 const LATEST_START_SECONDS = 1.5;
 /** Of its 3 s, the last is for the job in hand to end. */
 const CUT_OFF_MS = 2_000;

@@ -5,46 +5,38 @@ const SURVIVORS = 1.5 * 2 ** 20;
 
 type Collect = (options: { type: "minor" | "major" }) => void;
 
+/** Takes the size of each chunk, or Infinity to sweep at once. */
+export type Sweeper = (bytes: number) => void;
+
 /**
  * Keeps garbage from piling up. Sockets and zlib allocate each chunk outside the heap, where a parser that
  * allocates nothing never triggers a collection, and V8 would let its heap grow to far more than we have.
  */
-export class Sweeper {
-  private readonly interval: number;
-  private collect?: Collect;
-  private unswept = 0;
-  private least = Infinity;
-
-  constructor(interval: number) {
-    this.interval = interval;
-  }
-
-  /** Call it with the size of each chunk. */
-  pass(bytes: number): void {
-    this.unswept += bytes;
-    if (this.unswept >= this.interval) this.sweep();
-  }
-
-  sweep(): void {
-    this.unswept = 0;
+export function sweeperEvery(interval: number): Sweeper {
+  let collect: Collect | undefined;
+  let [unswept, least] = [0, Infinity];
+  return (bytes): void => {
+    unswept += bytes;
+    if (unswept < interval) return;
+    unswept = 0;
     try {
-      this.collect ??= takeCollector();
-      this.collect({ type: "minor" });
+      collect ??= takeCollector();
+      collect({ type: "minor" });
       const { heapUsed, external } = process.memoryUsage();
-      this.least = Math.min(this.least, heapUsed + external);
-      if (heapUsed + external - this.least < SURVIVORS) return;
-      this.collect({ type: "major" });
-      this.least = Infinity;
+      least = Math.min(least, heapUsed + external);
+      if (heapUsed + external - least < SURVIVORS) return;
+      collect({ type: "major" });
+      least = Infinity;
     } catch {
       // This runtime lends no collector, or no figures, so it is left to its own.
-      this.unswept = -Infinity;
+      collect = (): void => {};
     }
-  }
+  };
 }
 
 function takeCollector(): Collect {
   // Sharing a quick collection with other threads takes more CPU than doing it. V8 reads these two flags afresh for
   // each one, so they may change at any time. Changing its flags for marking would crash it.
-  setFlags(20, "--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping");
+  setFlags("--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping", { oldestNode: 20 });
   return globalThis.gc ?? process.getBuiltinModule("node:vm").runInNewContext("gc");
 }

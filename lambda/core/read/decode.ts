@@ -6,6 +6,7 @@ import { Utf16Decoder } from "./utf16.ts";
 
 /** A file in chunks. A chunk need only stay valid until the next is asked for. */
 export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+type Chunks = AsyncGenerator<Uint8Array>;
 
 export interface DecodeOptions {
   /** The size of the source, if known, so that a file that is too large is refused unread. */
@@ -18,25 +19,15 @@ export interface DecodeOptions {
 const PLAIN_LIMIT: FileLimit = { bytes: MAX_FILE_BYTES, advice: "split the file between cases" };
 const GZIP_LIMIT: FileLimit = { bytes: MAX_STREAM_BYTES, advice: "decompress it, since a plain file may hold 16 GiB" };
 
-export interface DecodedText {
-  readonly compressed: boolean;
-  /** UTF-8, with no byte-order mark. */
-  readonly chunks: AsyncGenerator<Uint8Array>;
-}
-
-/** Undoes the ways in which a file may have been saved. The chunks of a clean file pass through uncopied. */
-export async function decode(source: ByteSource, options: DecodeOptions): Promise<DecodedText> {
+/** Gives a file as UTF-8 with no byte-order mark, and whether it was gzip. A clean file's chunks pass uncopied. */
+export async function decode(source: ByteSource, options: DecodeOptions): Promise<[Chunks, isGzip: boolean]> {
   const { head, chunks } = await peek(source);
-  if (!isGzip(head)) return { compressed: false, chunks: toUtf8(limited(chunks, options)) };
+  if (!isGzip(head)) return [toUtf8(limited(chunks, options)), false];
   const fileLimit = options.fileLimit ?? GZIP_LIMIT;
-  return { compressed: true, chunks: toUtf8(limited(gunzip(chunks), { ...options, size: 0, fileLimit }, true)) };
+  return [toUtf8(limited(gunzip(chunks), { ...options, size: 0, fileLimit }, true)), true];
 }
 
-export async function* limited(
-  chunks: ByteSource,
-  options: DecodeOptions,
-  isInflated = false,
-): AsyncGenerator<Uint8Array> {
+export async function* limited(chunks: ByteSource, options: DecodeOptions, isInflated = false): Chunks {
   const { size = 0, fileLimit: { bytes, advice } = PLAIN_LIMIT, onChunk } = options;
   let total = 0;
   for await (const chunk of chunks) {
@@ -49,7 +40,7 @@ export async function* limited(
   }
 }
 
-async function* toUtf8(source: ByteSource): AsyncGenerator<Uint8Array> {
+async function* toUtf8(source: ByteSource): Chunks {
   const { head, chunks } = await peek(source);
   try {
     const { name, markBytes } = encodingOf(head);

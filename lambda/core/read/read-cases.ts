@@ -30,9 +30,7 @@ export async function* mapCases<T>(
 ): AsyncGenerator<T> {
   const slice = options.slice && new SliceReader(sink, options.slice);
   const parser = slice ?? new Parser(sink, options.inspector);
-  const { chunks, compressed } = slice
-    ? { chunks: slice.select(limited(source, options)), compressed: false }
-    : await decode(source, options);
+  const [chunks, isGzip] = slice ? [slice.select(limited(source, options)), false] : await decode(source, options);
   try {
     for (let atEnd = false; !atEnd; ) {
       const next = await chunks.next();
@@ -43,7 +41,7 @@ export async function* mapCases<T>(
       }
     }
   } catch (error) {
-    if (compressed && error instanceof InputError) await throwIfDamaged(chunks);
+    if (isGzip && error instanceof InputError) await throwIfDamaged(chunks);
     throw error;
   } finally {
     await chunks.return(undefined);

@@ -18,7 +18,8 @@ import { type RouteView, Trace } from "./trace.ts";
  */
 export class Solver implements CaseSink {
   limit: CaseLimit = DEFAULT_LIMIT;
-  private phases = layOut(STATEMENT);
+  /** Between cases, an earlier value may be put back, to let go of the arrays grown since. */
+  phases: Phases = layOut(STATEMENT);
 
   get island(): Island {
     return this.phases.island;
@@ -27,12 +28,6 @@ export class Solver implements CaseSink {
   begin(size: Size): void {
     if (!fits(size, this.island.room)) this.phases = layOut(this.limit);
     this.island.reset(size.cities);
-  }
-
-  /** Gives a function that goes back to the present arrays, and so lets go of any that were grown since. */
-  mark(): () => unknown {
-    const { phases } = this;
-    return (): Phases => (this.phases = phases);
   }
 
   /** Solves the island, which must have a ferry from 1 to n, and uses up its connections. */
