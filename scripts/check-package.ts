@@ -1,13 +1,15 @@
 // Installs the package outside the checkout, from a tarball and from a git URL, and uses it as its users would.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { generate } from "../generator/families.ts";
 import { childEnvironment } from "../local/environment.ts";
+import { LocalS3 } from "../local/s3-server.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 const SAMPLE = join(ROOT, "examples", "sample.txt");
@@ -113,6 +115,20 @@ function checkTuning(folder: string, runtimes: Record<string, string>): void {
   assert.deepEqual([...new Set(trace.match(/(?<=readPlainLines.*)MAGLEV|TURBOFAN/g))], ["TURBOFAN"]);
 }
 
+/** With no function to answer, a submit ends in its timeout, once a folder's file has gone up in parts. */
+async function checkUpload(folder: string, programs: string[]): Promise<void> {
+  await using s3 = await LocalS3.start();
+  const submit = [join(folder, "node_modules", ".bin", "hyperloop"), "submit", "batch", "--bucket", s3.bucket];
+  const options = { cwd: folder, env: { ...env, HOME: folder, AWS_ENDPOINT_URL: s3.plain.url }, timeout: 60_000 };
+  mkdirSync(join(folder, "batch"));
+  for (const program of programs) {
+    const bytes = Buffer.alloc(6 * 2 ** 20, program);
+    writeFileSync(join(folder, "batch", "file"), bytes);
+    await assert.rejects(promisify(execFile)(program, [...submit, "--timeout", "1"], options), /timed out after 1 s/);
+    assert((await s3.get("input/file"))?.equals(bytes), program);
+  }
+}
+
 /** An app as `cdk init` used to make them: the oldest CDK that we support, TypeScript 5, and CommonJS. */
 function checkOlderApp(folder: string, tarball: string): void {
   install(
@@ -152,7 +168,8 @@ try {
     console.log(`Installed from ${name}: the command, the solver and the construct work on Node 20 and 24.`);
   }
   checkTuning(join(work, "user-0"), runtimes);
-  console.log(`solve works, plain and in gzip, on ${names.join(", ")}.`);
+  await checkUpload(join(work, "user-0"), Object.values(runtimes));
+  console.log(`solve, plain and in gzip, and an upload work on ${names.join(", ")}.`);
   checkOlderApp(join(work, "older-app"), sources["a tarball"]);
   console.log(
     `Installed beside ${oldestVersion("aws-cdk-lib")}: the types resolve in TypeScript 5, and it synthesizes.`,

@@ -54,7 +54,7 @@ export function explainNoCredentials(error: unknown, renewal?: string): string {
   const advice = renewal ?? 'run "aws configure", "aws login" or "aws sso login", or pass --profile';
   // Of a helper, the SDK gives the command line, which may hold a secret, and then its standard error.
   const reason = stripVTControlCharacters(messageOf(error)).replace(/^.*Command failed: .*/, "it failed:");
-  return `no AWS credentials: ${advice} (${reason.replace(/[\s\p{Cc}]+/gu, " ").replace(/:? $/, "")})`;
+  return `no AWS credentials: ${advice} (${reason.replace(/[\s\p{Cc}]+/gu, " ").replace(/:? ?$/, "")})`;
 }
 
 function nameOf(error: unknown): string {

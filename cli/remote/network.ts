@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { NodeHttpHandler } from "@smithy/node-http-handler";
 import { HttpProxyAgent } from "http-proxy-agent";
@@ -22,13 +23,15 @@ export class Network {
     this.stopped = stopped;
   }
 
-  handle(...[request, options]: Parameters<Handle>): ReturnType<Handle> {
+  async handle(...[request, options]: Parameters<Handle>): ReturnType<Handle> {
     const { protocol, hostname, port, method, query } = request;
     const origin = new URL(`${protocol}//${hostname}${port ? `:${port}` : ""}`);
     const socketTimeout = method === "PUT" ? UPLOAD_SILENCE_MS : SILENCE_MS;
     const key = `${origin} ${socketTimeout}`;
     const handler = this.handlers.get(key) ?? this.newHandler(origin, socketTimeout);
     this.handlers.set(key, handler);
+    // Bun 1.3 waits for ever on a stream of over 1 MiB.
+    if (process.versions.bun && request.body?.pipe) request.body = await buffer(request.body);
     // A stopped run must still learn the id of an upload that it has begun, and remove that upload.
     const outlivesStop = method === "DELETE" || "uploads" in query;
     return handler.handle(request, { ...options, abortSignal: outlivesStop ? undefined : this.stopped });

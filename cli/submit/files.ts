@@ -23,7 +23,9 @@ export function listFiles(paths: string[], outFolder: string | undefined): Local
     // A link back to a folder above would never end.
     const real = realPath(folder);
     if (ancestors.includes(real)) return;
-    for (const entry of readdirSync(folder, "buffer").sort(Buffer.compare)) {
+    // Bun gives plain arrays of bytes.
+    const entries = readdirSync(folder, "buffer").map((bytes) => Buffer.from(bytes));
+    for (const entry of entries.sort(Buffer.compare)) {
       const file = { path: join(folder, `${entry}`), name: prefix + entry };
       if (CLUTTER.test(`${entry}`) || realPath(file.path) === skipped) continue;
       try {

@@ -12,6 +12,14 @@ const PRELUDE = `
   const refuse = () => { throw new Error("not implemented"); };
   const pretend = (value) => Object.defineProperty(process.versions, "node", { value });`;
 
+it("submit reads a folder whose entries come as plain arrays of bytes", async () => {
+  const plain = `const fs = require("fs"), { readdirSync } = fs;
+    fs.readdirSync = (...args) => readdirSync(...args).map((name) => new Uint8Array(name));`;
+  const cwd = folderWith({ "runtime.cjs": plain, "a/x": "", "b/x": "" });
+  const { stderr } = await run(process.execPath, ["--require", "./runtime.cjs", CLI, "submit", "a", "b"], { cwd });
+  expect(stderr).toContain("a/x and b/x would overwrite each other");
+});
+
 /** scripts/check-package.ts runs the real Bun, and the other Nodes. */
 describe.each([
   ["refuses V8's flags, and has no table of errors", "v8.setFlagsFromString = refuse; delete util.getSystemErrorMap"],
