@@ -36,7 +36,8 @@ async function* wordsOf(source: ByteSource): AsyncGenerator<string> {
   const decoder = new TextDecoder();
   let unfinished = "";
   try {
-    for await (const chunk of (await decode(source, {}))[0]) {
+    const [chunks] = await decode(source, {});
+    for await (const chunk of chunks) {
       const words = (unfinished + decoder.decode(chunk, { stream: true }))
         .replaceAll(CTRL_Z, ` ${CTRL_Z}`)
         .split(/\s+/);
