@@ -3,11 +3,12 @@ import { EXIT } from "../cli/command.ts";
 import { main } from "../cli/main.ts";
 
 main(process.argv.slice(2)).then((code) => {
-  // All output is written by now, and an orderly end would wait for the optimizing compiler.
-  if (code !== EXIT.interrupted) process.exit(code);
-  // Node cannot exit while a thread still waits for a pipe, but a signal ends it.
+  // Exiting at once can hang for ever: Node joins V8's compiler thread, which may be waiting for it to collect garbage.
+  process.exitCode = code;
+  // All output is written by now, so whatever still keeps the process alive is cut short.
   setTimeout(() => {
-    if (!process.getActiveResourcesInfo().includes("FSReqCallback")) process.exit(code);
+    if (code !== EXIT.interrupted || !process.getActiveResourcesInfo().includes("FSReqCallback")) process.exit(code);
+    // Node cannot exit while a thread still waits for a pipe, but a signal ends it.
     process.removeAllListeners("SIGINT").kill(process.pid, "SIGINT");
-  }, 100);
+  }, 100).unref();
 });

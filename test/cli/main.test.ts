@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { CLI, hyperloop, run } from "../support/command.ts";
+import { CLI, folderWith, hyperloop, run } from "../support/command.ts";
 import { ROOT, SAMPLE } from "../support/inputs.ts";
 
 describe("the command", () => {
@@ -56,6 +56,15 @@ describe("the command", () => {
       expect(stdout).toMatch(/Ctrl-D ends it.*1 2 5 3 6/s);
     },
   );
+
+  it.each([
+    ["in an orderly way, which cannot deadlock with V8's compiler", "", "orderly\n"],
+    ["even if something is left waiting", "setInterval(() => {}, 1000)", ""],
+  ])("ends %s", async (_, leftover, stdout) => {
+    const preload = `${leftover}; process.once("beforeExit", () => console.log("orderly"))`;
+    const args = ["--require", join(folderWith({ "preload.cjs": preload }), "preload.cjs"), CLI, "solve", "nowhere"];
+    expect(await run(process.execPath, args)).toMatchObject({ code: 3, stdout });
+  });
 
   it("ends quietly on a closed pipe", async () => {
     const script = 'set -o pipefail; "$0" "$1" generate ladder --cities 40000 | "$0" "$1" solve | head -c 5';
