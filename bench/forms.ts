@@ -9,6 +9,7 @@ import type { Rig } from "./rig.ts";
 import { median, printTable, sum } from "./table.ts";
 
 const RUNS = 9;
+const MEMORY_RUNS = 3;
 
 type Form = (text: string) => string | Buffer;
 
@@ -68,7 +69,7 @@ export function measureCommandMemory(rig: Rig, nodes: string[]): void {
   });
 
   const peakOf = (path: string, node: string): string =>
-    Math.max(...range(1, RUNS).map(() => rig.commandPeak(path, node))).toFixed(1);
+    Math.max(...range(1, MEMORY_RUNS).map(() => rig.commandPeak(path, node))).toFixed(1);
   const rows = Object.entries(FORMS).map(([name, form]) => {
     const paths = inputs.map((input) => saved(rig, input, name, form));
     return [name, ...nodes.map((node) => paths.map((path) => peakOf(path, node)).join(", "))];

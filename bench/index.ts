@@ -50,10 +50,8 @@ if (positionals.length > 0) {
       measureIdle(rig, standard.map(fileOf));
     },
     loading: () => measureSlowLoading(rig),
-    memory: async () => {
-      await measureFunctionMemory(rig, fileOf("ladder"));
-      measureCommandMemory(rig, [process.execPath, ...(values.node ?? []).map(fromUser)]);
-    },
+    memory: () => measureFunctionMemory(rig, fileOf("ladder")),
+    command: () => measureCommandMemory(rig, [process.execPath, ...(values.node ?? []).map(fromUser)]),
     scaling: () => measureScaling(rig),
     "fan-out": () => measureFanOut(rig, [fileOf("random"), fileOf("ladder"), longestRoutes(rig)]),
   };
