@@ -1,6 +1,6 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import { Download, ObjectChanged } from "../bucket/download.ts";
-import { isUpload, objectsOf, removeIfOurs, type S3Object } from "../bucket/objects.ts";
+import { isUpload, removeIfOurs, type S3Object } from "../bucket/objects.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
 import { NOTHING_READ, type Position, type Slice, type SliceCounts } from "../core/read/slice-reader.ts";
@@ -25,7 +25,7 @@ export async function solveSlice(
   await using output = invocation.newUpload(workObject(client, task, range), task.stamp);
   try {
     const { counts, ...outcome } = await readSlice(client, task, range, invocation, { output });
-    if (!(await isUpload(objectsOf(client, task.bucket, task.keys).input, task.stamp))) return { state: "stale" };
+    if (!(await isUpload(inputOf(client, task), task.stamp))) return { state: "stale" };
     if (outcome.refusal?.code === "OUT_OF_TIME") return { state: "late", ...outcome };
     if (outcome.refusal) return { state: "faulty" };
     if (output.size > 0) await output.commit();
@@ -44,10 +44,7 @@ export async function readSlice(
   invocation: Invocation,
   { output, position }: { output?: Upload; position?: Position },
 ): Promise<Outcome & { counts: SliceCounts }> {
-  using download = await Download.open(objectsOf(client, task.bucket, task.keys).input, {
-    etag: task.stamp.etag,
-    start,
-  });
+  using download = await Download.open(inputOf(client, task), { etag: task.stamp.etag, start });
   if (!download) throw new ObjectChanged();
   let counts: SliceCounts = NOTHING_READ;
   const slice: Slice = { bytes: end - start, isFirst: index === 0, position, onEnd: (read) => (counts = read) };
@@ -60,4 +57,8 @@ export function workObject(client: S3Client, { bucket, origin, id }: Task, { ind
 
 export async function removeWork(client: S3Client, { task, ranges }: Plan): Promise<void> {
   for (const range of ranges) await removeIfOurs(workObject(client, task, range));
+}
+
+function inputOf(client: S3Client, { bucket, keys }: Task): S3Object {
+  return { client, at: { Bucket: bucket, Key: keys.input } };
 }
