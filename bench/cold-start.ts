@@ -7,6 +7,8 @@ import { combine, median, printTable, sum } from "./table.ts";
 
 /** Lambda gives a whole core at 1,769 MB, and a share of one below it. */
 const SLOWDOWN = 1769 / DEFAULT_MEMORY_MB;
+/** A Lambda core may take up to this many times as long as ours. docs/performance.md has the source. */
+const SLOWER_CORE = 2;
 const RUNS = 5;
 
 /** The CPU milliseconds of a new process. */
@@ -20,7 +22,7 @@ interface Comparison {
   readonly without: ColdStart;
 }
 
-/** In seconds, at 128 MB. Loading is reported to get a whole core. */
+/** In seconds, at 128 MB, on a core as fast as ours. Loading is reported to get a whole core. */
 export function estimatedWait({ loading, call }: ColdStart): number {
   return (loading + SLOWDOWN * call) / 1000;
 }
@@ -70,5 +72,6 @@ function row(name: string, { withRehearsal, without }: Comparison): string[] {
 }
 
 function cells(start: ColdStart): string[] {
-  return [start.loading.toFixed(0), start.call.toFixed(0), estimatedWait(start).toFixed(1)];
+  const wait = estimatedWait(start);
+  return [start.loading.toFixed(0), start.call.toFixed(0), `${wait.toFixed(1)} to ${(SLOWER_CORE * wait).toFixed(1)}`];
 }

@@ -1,4 +1,4 @@
-// `npm run bench [-- [--only PART] [--node PROGRAM] [--baseline PROGRAM] [--against CHECKOUT] FILE...]`.
+// `npm run bench [-- [--only PART] [--node PROGRAM] [--baseline PROGRAM] [--against CHECKOUT [--stock-node]] FILE...]`.
 // docs/performance.md describes the method.
 import { cpus } from "node:os";
 import { resolve } from "node:path";
@@ -21,7 +21,13 @@ import { measureSpeed } from "./speed.ts";
 const ATTACKS: FamilyName[] = ["knockout", "decoy", "photo-finish", "braid"];
 
 const LIST = { type: "string", multiple: true } as const;
-const options = { baseline: { type: "string" }, against: { type: "string" }, only: LIST, node: LIST } as const;
+const options = {
+  baseline: { type: "string" },
+  against: { type: "string" },
+  "stock-node": { type: "boolean" },
+  only: LIST,
+  node: LIST,
+} as const;
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? "", path);
 
@@ -61,7 +67,8 @@ if (positionals.length > 0) {
     "fan-out": () => measureFanOut(rig, [fileOf("random"), fileOf("ladder"), longestRoutes(rig)]),
   };
   if (values.against) {
-    await using other = new Rig(s3, { baseline: rig.baseline, checkout: fromUser(values.against) });
+    const checkout = fromUser(values.against);
+    await using other = new Rig(s3, { baseline: rig.baseline, checkout, isStockNode: values["stock-node"] });
     await compareBuilds(rig, other, { only: values.only, standard: standard.map(fileOf), ladder: fileOf("ladder") });
   } else {
     for (const part of values.only ?? Object.keys(parts)) await parts[part]();

@@ -16,6 +16,8 @@ export interface RigOptions {
   readonly baseline?: string;
   /** A built checkout to measure, in place of this one. */
   readonly checkout?: string;
+  /** Runs the function on Node as npm installs it, which has the pre-shared keys that Lambda's Node lacks. */
+  readonly isStockNode?: boolean;
 }
 
 /** Runs each contestant on a file, and throws unless its answer is right. */
@@ -27,14 +29,16 @@ export class Rig implements AsyncDisposable {
   /** Where it would be installed: from a path of usual length, Node takes more memory than from a very short one. */
   private readonly dist = join(this.folder, "node_modules", "hyperloop", "dist");
   private readonly cli = join(this.dist, "cli", "hyperloop.js");
+  private readonly functionEnvironment: Record<string, string>;
   private readonly core: LocalFunction;
   private readonly output = join(this.folder, "output.txt");
   private readonly answers = new Map<string, Buffer>();
   private readonly uploaded = new Set<string>();
 
-  constructor(s3: LocalS3, { baseline, checkout = OWN_CHECKOUT }: RigOptions) {
+  constructor(s3: LocalS3, { baseline, checkout = OWN_CHECKOUT, isStockNode }: RigOptions) {
     this.s3 = s3;
     this.baseline = baseline ?? this.compileBaseline();
+    this.functionEnvironment = isStockNode ? { HYPERLOOP_STOCK_NODE: "1" } : {};
     cpSync(join(checkout, "dist"), this.dist, { recursive: true });
     this.bundle("peak-probe.ts", "peak-probe.cjs");
     this.bundle("core-handler.ts", "core/index.js");
@@ -89,7 +93,8 @@ export class Rig implements AsyncDisposable {
     return Math.max(...runs.map(({ stderr }) => Number(stderr)));
   }
 
-  newFunction(environment?: Record<string, string>): LocalFunction {
+  newFunction(variables?: Record<string, string>): LocalFunction {
+    const environment = { ...this.functionEnvironment, ...variables };
     return new LocalFunction({ endpoint: this.s3.secure, code: join(this.dist, "function"), environment });
   }
 

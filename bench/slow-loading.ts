@@ -5,8 +5,11 @@ import { median, printTable } from "./table.ts";
 
 const RUNS = 5;
 const PERIOD_MS = 100;
-/** From 128 MB's share of a core up. In between lies the slowest core on which the rehearsal still starts. */
-const PERCENTS = [7.2, 10, 15, 20, 30, 50];
+/**
+ * From 128 MB's share of a core that is half as fast as ours, and of one as fast, upwards. In between lies the slowest
+ * core on which the rehearsal still starts.
+ */
+const PERCENTS = [3.6, 7.2, 10, 15, 20, 30, 50];
 
 /** Measures the wall time of loading in a process that is stopped for most of each period. */
 export async function measureSlowLoading(rig: Rig): Promise<void> {

@@ -7,9 +7,10 @@ import { Telemetry } from "./telemetry.ts";
 import { tuneCompilerForLambda } from "./v8/compiler.ts";
 
 const client = createClient();
+const telemetry = new Telemetry();
 const prefixes = prefixesFromEnvironment(process.env);
 
-export const handler: Handler = createHandler({ client, prefixes, telemetry: new Telemetry() });
+export const handler: Handler = createHandler({ client, prefixes, telemetry });
 
 tuneCompilerForLambda();
-await rehearse(client);
+telemetry.rehearsed(await rehearse(client));

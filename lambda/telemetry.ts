@@ -20,6 +20,12 @@ export function logFields(context: Context, file: { bucket: string; key: string;
   return { requestId: context.awsRequestId, bucket, key, durationMs: Date.now() - startedAt };
 }
 
+/** How the rehearsal ended. */
+export interface RehearsalResult {
+  readonly outcome: "done" | "skipped" | "failed";
+  readonly reason: string;
+}
+
 /** Writes a JSON log record for each file, and its metrics in CloudWatch's embedded format. */
 export class Telemetry {
   private readonly logger = new Logger({ serviceName: "hyperloop" });
@@ -47,5 +53,10 @@ export class Telemetry {
 
   workObjectsLeft(file: LogFields, error: unknown): void {
     this.logger.warn("work objects left", { ...file, error });
+  }
+
+  /** At the level DEBUG even for a failure, since that only costs time. */
+  rehearsed({ outcome, reason }: RehearsalResult): void {
+    this.logger.debug("rehearsal", { outcome, reason });
   }
 }

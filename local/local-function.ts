@@ -13,10 +13,18 @@ import { createTemporaryFolder, removeTemporaryFolder } from "./temporary-folder
 
 export const BUNDLE = join(import.meta.dirname, "..", "dist", "function");
 
+/** The flags that Lambda's bootstrap always gives Node 24. */
+const BOOTSTRAP_FLAGS = [
+  "--expose-gc",
+  "--max-http-header-size=81920",
+  "--no-experimental-detect-module",
+  "--no-experimental-require-module",
+];
+
 /** How Lambda starts Node at 128 MB. It sets neither heap size if the function's environment names one. */
 function lambdaFlags({ NODE_OPTIONS = "" }: Record<string, string>): string[] {
-  if (/--max-(semi|old)-space-size/.test(NODE_OPTIONS)) return ["--expose-gc"];
-  return ["--expose-gc", "--max-semi-space-size=2", "--max-old-space-size=116"];
+  if (/--max-(semi|old)-space-size/.test(NODE_OPTIONS)) return BOOTSTRAP_FLAGS;
+  return [...BOOTSTRAP_FLAGS, "--max-semi-space-size=2", "--max-old-space-size=116"];
 }
 
 export interface LocalFunctionOptions {

@@ -35,6 +35,16 @@ function reply(startedAt: number, outcome?: Pick<InvokeResult, "result" | "error
   process.send?.({ ...outcome, wallMs: 1000 * (process.uptime() - startedAt), cpuMs, peakMiB: peakMiB() });
 }
 
+/** Lambda's Node is AWS's own build, whose OpenSSL has no pre-shared keys. Such a Node lacks these two methods. */
+function removePreSharedKeys(): void {
+  const { binding } = process as unknown as { binding(name: string): { TLSWrap: { prototype: object } } };
+  const { prototype } = binding("tls_wrap").TLSWrap;
+  for (const method of ["enablePskCallback", "setPskIdentityHint"]) Reflect.deleteProperty(prototype, method);
+}
+
+// Only the benchmark's --stock-node sets this variable.
+if (!process.env.HYPERLOOP_STOCK_NODE) removePreSharedKeys();
+
 // An `import` of node:fs would also load its streams and promises, and add to the memory that is measured.
 const { existsSync } = process.getBuiltinModule("node:fs");
 const files = ["", ".js", ".mjs", ".cjs"].map((extension) => join(import.meta.dirname, `index${extension}`));

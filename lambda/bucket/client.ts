@@ -1,4 +1,4 @@
-import { Agent, type AgentOptions } from "node:https";
+import { Agent } from "node:https";
 import type { Socket } from "node:net";
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import type { HttpRequest } from "@smithy/core/protocols";
@@ -36,8 +36,9 @@ class StallDetectingAgent extends Agent {
 }
 
 /** An HTTP handler for the SDK that never waits for ever. */
-export function newRequestHandler(agentOptions?: AgentOptions): Pick<NodeHttpHandler, "handle" | "destroy"> {
-  const httpsAgent = new StallDetectingAgent({ keepAlive: true, ...agentOptions });
+export function newRequestHandler(
+  httpsAgent: Agent = new StallDetectingAgent({ keepAlive: true }),
+): Pick<NodeHttpHandler, "handle" | "destroy"> {
   const usual = new NodeHttpHandler({ ...TIMEOUTS, httpsAgent });
   const slow = new NodeHttpHandler({ ...TIMEOUTS, httpsAgent, socketTimeout: SLOW_SOCKET_TIMEOUT_MS });
   const handle: NodeHttpHandler["handle"] = (request, options) =>

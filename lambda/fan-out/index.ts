@@ -11,6 +11,7 @@ import { createStepHandler, type StepHandler } from "./handler.ts";
 import { createTryFanOut, type Origin, type Plan } from "./plan.ts";
 
 const client = createClient();
+const telemetry = new Telemetry();
 const stepFunctions = new SFNClient({ maxAttempts: MAX_ATTEMPTS, requestHandler: newRequestHandler() });
 const origin: Origin = { ...fanOutFromEnvironment(process.env), service: SERVICE, pass: 1 };
 
@@ -27,7 +28,7 @@ async function startExecution(plan: Plan): Promise<void> {
 export const handler: Handler = createHandler({
   client,
   prefixes: prefixesFromEnvironment(process.env),
-  telemetry: new Telemetry(),
+  telemetry,
   tryFanOut: createTryFanOut(origin, startExecution),
 });
 
@@ -38,4 +39,4 @@ export const step: StepHandler = createStepHandler({
 });
 
 tuneCompilerForLambda();
-await rehearse(client);
+telemetry.rehearsed(await rehearse(client));

@@ -1,7 +1,6 @@
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import type { AddressInfo, Socket } from "node:net";
-import { createServer } from "node:tls";
+import { Agent } from "node:https";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import type { S3Client } from "@aws-sdk/client-s3";
 import { newRequestHandler } from "../bucket/client.ts";
 
@@ -10,29 +9,27 @@ const LOOPBACK = "127.0.0.1";
 interface FakeS3Options {
   /** The body of every GetObject. */
   readonly input: Buffer;
-  /** After this long every request fails at once. A job then ends by itself, and cannot go on against the real S3. */
-  readonly timeoutMs: number;
+  /** Once it aborts, every request fails at once. A job then ends by itself, and cannot go on against the real S3. */
+  readonly abortSignal: AbortSignal;
 }
 
-/** Until `cleanUp` is disposed of, sends all of a client's requests to a TLS server inside this process. */
+/** Until `cleanUp` is disposed of, sends all of a client's requests to a server inside this process. */
 export async function redirectToFakeS3(
   client: S3Client,
-  { input, timeoutMs }: FakeS3Options,
+  { input, abortSignal }: FakeS3Options,
   cleanUp: DisposableStack,
 ): Promise<void> {
-  const timeout = new AbortController();
-  const abortSignal = timeout.signal;
-  cleanUp.use(setTimeout(() => timeout.abort(), timeoutMs));
-
-  // A pre-shared key gives TLS with no certificate.
-  const sharedKey = { psk: randomBytes(32), identity: "rehearsal" };
-  const server = createServer({ pskCallback: () => sharedKey.psk }, (socket) => serve(socket, input));
+  const server = createServer((socket) => serve(socket, input));
   server.on("connection", (socket) => cleanUp.defer(() => socket.destroy()));
   cleanUp.defer(() => server.close());
   await once(server.listen(0, LOOPBACK), "listening", { signal: abortSignal });
   const address = { protocol: "https:", hostname: LOOPBACK, port: (server.address() as AddressInfo).port };
 
-  const fakeHandler = newRequestHandler({ pskCallback: () => sharedKey, checkServerIdentity: () => undefined });
+  // The requests stay `https:`, so that they warm up the code that real ones use, but they travel over a plain socket.
+  // A TLS server would need a private key in the bundle, or a pre-shared key, which Lambda's Node is built without.
+  const agent = new Agent({ keepAlive: true });
+  agent.createConnection = (): Socket => connect(address.port, LOOPBACK).setNoDelay();
+  const fakeHandler = newRequestHandler(agent);
   cleanUp.defer(fakeHandler.destroy);
 
   const realHandler = client.config.requestHandler;

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it, vi } from "vitest";
@@ -17,7 +18,7 @@ const watching = (folder, name, setUp) => `
   import { createHook } from "node:async_hooks";
   import { subscribe } from "node:diagnostics_channel";
   import { writeSync } from "node:fs";
-  import tls from "node:tls";
+  import net from "node:net";
   for (const level of ["log", "debug", "info", "warn", "error"]) console[level] = (text) => writeSync(1, text + "\\n");
   const seen = { requests: 0, answers: 0, callbacks: [] };
   subscribe("http.client.request.created", () => seen.requests++);
@@ -55,10 +56,10 @@ const watching = (folder, name, setUp) => `
     return { ...seen, answersAtLoad, open, type: typeof bundle.${name} };
   }`;
 
-const load = ({ folder = "function", name = "handler", setUp = "", url = proxy.url, environment }) =>
+const load = ({ folder = "function", name = "handler", setUp = "", url = proxy.url, certificate, environment }) =>
   new LocalFunction({
     code: folderWith({ "index.mjs": watching(folder, name, setUp) }),
-    endpoint: { url },
+    endpoint: { url, certificate },
     environment,
   });
 
@@ -73,20 +74,22 @@ const endingAt = (requests, answers) => ({
 
 /** Has the fake S3 fall silent at the first of its writes that passes a test. */
 const stallingAt = (test) => `
-  const { write } = tls.TLSSocket.prototype;
+  const { write } = net.Socket.prototype;
   let writes = 0;
-  tls.TLSSocket.prototype.write = function (data, ...rest) {
+  net.Socket.prototype.write = function (data, ...rest) {
     return this.server && (++writes, ${test}) ? stall(this) : write.call(this, data, ...rest);
   }`;
 
-const NO_HANDSHAKE = `
-  const { listen } = tls.Server.prototype;
-  tls.Server.prototype.listen = function (...where) {
-    this.off("connection", this.listeners("connection")[0]).on("connection", stall);
-    return listen.apply(this, where);
-  }`;
+const NEVER_LISTENS = "net.Server.prototype.listen = function () { realTimeout(cutOff); return this; }";
+const CANNOT_LISTEN = 'net.Server.prototype.listen = () => { throw new Error("no sockets here"); }';
+const DEBUG = { POWERTOOLS_LOG_LEVEL: "DEBUG" };
 
 describe("the rehearsal", () => {
+  it("has all its requests answered on Lambda's Node, which has no pre-shared keys", async () => {
+    await using lambda = load({ environment: { HYPERLOOP_STOCK_NODE: "" } });
+    expect((await lambda.invoke({})).result).toMatchObject({ requests: 12, answers: 12 });
+  });
+
   it.each([
     { folder: "function", name: "handler" },
     { folder: "function", name: "handler", environment: { POWERTOOLS_DEV: "true" } },
@@ -109,8 +112,7 @@ describe("the rehearsal", () => {
   });
 
   it.each([
-    ["never listens", "tls.Server.prototype.listen = function () { realTimeout(cutOff); return this; }", 0, 0],
-    ["never shakes hands", NO_HANDSHAKE, 1, 0],
+    ["never listens", NEVER_LISTENS, 0, 0],
     ["never answers", stallingAt("true"), 1, 0],
     ["stops before a body", stallingAt("data.length > 1000"), 1, 1],
     ["stops at the output", stallingAt("writes === 7"), 3, 2],
@@ -133,10 +135,58 @@ describe("the rehearsal", () => {
     expect(lambda.logs).not.toContain("rehearsal");
   });
 
-  it("leaves the client talking to the bucket", async () => {
-    await s3.put("input/real", SAMPLE);
-    await using lambda = new LocalFunction({ endpoint: s3.secure });
-    await lambda.invoke(uploadEvent(s3.bucket, "input/real"));
-    expect(await resultsOf("real")).toEqual({ output: SAMPLE_OUTPUT });
+  it.each([
+    ["done", /^2 jobs ran in \d+ ms$/, {}],
+    ["done", /^2 jobs ran/, { folder: "fan-out", name: "step" }],
+    ["done", /^2 jobs ran/, { environment: { AWS_LAMBDA_LOG_LEVEL: "DEBUG", POWERTOOLS_LOG_LEVEL: "" } }],
+    ["skipped", /HYPERLOOP_NO_REHEARSAL/, { environment: { HYPERLOOP_NO_REHEARSAL: "1" } }],
+    ["skipped", /AWS_LAMBDA_EXEC_WRAPPER/, { environment: { AWS_LAMBDA_EXEC_WRAPPER: "/opt/otel-handler" } }],
+    ["skipped", /over 1.5 s/, { setUp: "process.uptime = () => 1.6" }],
+    ["failed", /^timed out after 2000 ms$/, { setUp: stallingAt("true") }],
+    ["failed", /no sockets here/, { setUp: CANNOT_LISTEN }],
+    ["failed", /credentials/, { environment: { AWS_ACCESS_KEY_ID: "" } }],
+  ])("writes one record at the level DEBUG: %s, %s", async (outcome, reason, options) => {
+    await using lambda = load({ ...options, environment: { ...DEBUG, ...options.environment } });
+    await lambda.invoke({});
+    await vi.waitFor(() => expect(lambda.logs).toMatch(/\n$/), 5_000);
+    const record = { level: "DEBUG", message: "rehearsal", outcome, reason: expect.stringMatching(reason) };
+    expect(JSON.parse(lambda.logs)).toMatchObject(record);
+  });
+
+  describe.each([
+    ["is done", ""],
+    ["has failed", CANNOT_LISTEN],
+    ["has timed out", stallingAt("writes === 7")],
+  ])("that %s leaves real requests", (name, setUp) => {
+    const upload = async (lambda) => {
+      await s3.put(`input/${name}`, SAMPLE);
+      return lambda.invoke(uploadEvent(s3.bucket, `input/${name}`));
+    };
+
+    it("refusing a certificate that they do not trust", async () => {
+      await using lambda = load({ setUp, url: s3.secure.url });
+      expect((await upload(lambda)).error).toContain("self-signed certificate");
+      expect(await resultsOf(name)).toEqual({});
+    });
+
+    it("refusing a trusted certificate for another host", async () => {
+      const url = s3.secure.url.replace("127.0.0.1", "localhost");
+      await using lambda = load({ setUp, ...s3.secure, url });
+      // A name that cannot be part of a host's keeps the bucket in the path.
+      expect((await lambda.invoke(uploadEvent("In_Path", "input/a"))).error).toContain("does not match certificate");
+    });
+
+    it("reaching the bucket over TLS", async () => {
+      await using lambda = load({ setUp, ...s3.secure });
+      await upload(lambda);
+      expect(await resultsOf(name)).toEqual({ output: SAMPLE_OUTPUT });
+    });
+  });
+
+  it.each(["function", "fan-out"])("puts no private key in the %s bundle, and turns no check off", (folder) => {
+    const code = readFileSync(join(BUNDLE, "..", folder, "index.js"), "utf8");
+    expect(
+      code.match(/PRIVATE KEY|rejectUnauthorized|REJECT_UNAUTHORIZED|checkServerIdentity|pskCallback/g),
+    ).toBeNull();
   });
 });

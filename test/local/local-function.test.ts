@@ -30,3 +30,36 @@ describe("a local function, like aws-lambda-ric,", () => {
     expect(await resultOf({ "index.mjs": code })).toEqual(["awaited", "reply", "set off"]);
   });
 });
+
+describe("a local function's Node, like Lambda's,", () => {
+  it("has the flags of the bootstrap", async () => {
+    const code = `
+      import { maxHeaderSize } from "node:http";
+      export const handler = async () => [typeof gc, maxHeaderSize, process.features.require_module];`;
+    expect(await resultOf({ "index.mjs": code })).toEqual(["function", 81_920, false]);
+  });
+
+  it("does not take a .js file for an ES module by its syntax", async () => {
+    const files = { "package.json": "{}", "index.js": "export const handler = async () => 1;" };
+    await expect(resultOf(files)).rejects.toThrow("SyntaxError");
+  });
+
+  it.each([
+    [{}, "EPROTO"],
+    [{ HYPERLOOP_STOCK_NODE: "1" }, "connected"],
+  ])("has no pre-shared keys unless it is told to: with %j, a handshake ends in %s", async (environment, ending) => {
+    const code = `
+      import { once } from "node:events";
+      import { createServer, get } from "node:https";
+      const key = { psk: Buffer.alloc(32, 1), identity: "test" };
+      export async function handler() {
+        const server = createServer({ pskCallback: () => key.psk }, (_, response) => response.end());
+        await once(server.listen(0, "127.0.0.1"), "listening");
+        const { port } = server.address();
+        const request = get({ host: "127.0.0.1", port, pskCallback: () => key, checkServerIdentity() {} });
+        return once(request, "response").then(() => "connected", ({ code }) => code);
+      }`;
+    await using lambda = new LocalFunction({ code: folderWith({ "index.mjs": code }), environment });
+    expect((await lambda.invoke({})).result).toBe(ending);
+  });
+});
