@@ -1,4 +1,4 @@
-import { Agent } from "node:https";
+import { Agent, type AgentOptions } from "node:https";
 import type { Socket } from "node:net";
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 import type { HttpRequest } from "@smithy/core/protocols";
@@ -35,10 +35,14 @@ class StallDetectingAgent extends Agent {
   }
 }
 
+type RequestHandler = Pick<NodeHttpHandler, "handle" | "destroy">;
+
 /** An HTTP handler for the SDK that never waits for ever. */
-export function newRequestHandler(
-  httpsAgent: Agent = new StallDetectingAgent({ keepAlive: true }),
-): Pick<NodeHttpHandler, "handle" | "destroy"> {
+export function newRequestHandler(agentOptions?: AgentOptions): RequestHandler {
+  return requestHandlerOn(new StallDetectingAgent({ keepAlive: true, ...agentOptions }));
+}
+
+export function requestHandlerOn(httpsAgent: Agent): RequestHandler {
   const usual = new NodeHttpHandler({ ...TIMEOUTS, httpsAgent });
   const slow = new NodeHttpHandler({ ...TIMEOUTS, httpsAgent, socketTimeout: SLOW_SOCKET_TIMEOUT_MS });
   const handle: NodeHttpHandler["handle"] = (request, options) =>

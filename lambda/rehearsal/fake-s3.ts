@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Agent } from "node:https";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import type { S3Client } from "@aws-sdk/client-s3";
-import { newRequestHandler } from "../bucket/client.ts";
+import { requestHandlerOn } from "../bucket/client.ts";
 
 const LOOPBACK = "127.0.0.1";
 
@@ -29,7 +29,7 @@ export async function redirectToFakeS3(
   // A TLS server would need a private key in the bundle, or a pre-shared key, which Lambda's Node is built without.
   const agent = new Agent({ keepAlive: true });
   agent.createConnection = (): Socket => connect(address.port, LOOPBACK).setNoDelay();
-  const fakeHandler = newRequestHandler(agent);
+  const fakeHandler = requestHandlerOn(agent);
   cleanUp.defer(fakeHandler.destroy);
 
   const realHandler = client.config.requestHandler;
