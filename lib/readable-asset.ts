@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { AssetStaging } from "aws-cdk-lib";
 import type { IConstruct } from "constructs";
@@ -14,6 +14,8 @@ export function makeAssetReadable(functionConstruct: IConstruct): void {
     if (!(staging instanceof AssetStaging)) continue;
     // This is the copy in cdk.out, or the package's own folder under `cdk --no-staging`.
     const folder = staging.absoluteStagedPath;
+    // The CDK may have deleted a temporary folder that it did not stage, or reused the path of a copy that is gone.
+    if (!existsSync(folder)) continue;
     for (const name of readdirSync(folder)) makeReadable(join(folder, name));
   }
 }

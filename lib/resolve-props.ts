@@ -63,7 +63,8 @@ export function resolveProps(scope: Construct, props: HyperloopProps): ResolvedP
       `With a timeout under ${SAFE_TIMEOUT_SECONDS} seconds, Lambda may end the function before it has written its OUT_OF_TIME report.`,
     );
   }
-  if (!props.fanOut) warnOfIgnoredFanOutProps(scope, props);
+  // An explicit `false`, as in `fanOut: isProd`, shows that the user knows of the switch.
+  if (props.fanOut === undefined) warnOfIgnoredFanOutProps(scope, props);
   return {
     trigger,
     prefixes,
@@ -79,7 +80,7 @@ function warnOfIgnoredFanOutProps(scope: Construct, props: HyperloopProps): void
   if (ignored.length === 0) return;
   Annotations.of(scope).addWarningV2(
     "hyperloop:fanOutIsOff",
-    `fanOut is off, so these settings are ignored: ${ignored.join(", ")}. Set fanOut to true, or remove them.`,
+    `fanOut is off, so these settings are ignored: ${ignored.join(", ")}. Set fanOut to true or false, or remove them.`,
   );
 }
 

@@ -61,7 +61,7 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
 
-  const stack = flags.stack ?? DEFAULT_STACK;
+  const stack = flags.stack || DEFAULT_STACK;
   let outputs: Record<string, string | undefined> = {};
   if (!givenBucket) {
     // Loading CloudFormation's client takes time, so it is done only here.

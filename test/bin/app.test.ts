@@ -21,3 +21,7 @@ it.each([{}, { fanOut: true, trigger: "eventBridge" }])(
     expect(second.template).toEqual(usual.template);
   },
 );
+
+it("takes an empty stackName for the default", async () => {
+  expect((await synth({ stackName: "" })).stackName).toBe("HyperloopStack");
+});

@@ -113,7 +113,7 @@ describe.each([1, 64 * 2 ** 20])("a file at the limit, with slices of %i bytes,"
     const task = { keys: { input: key, output: key, report: key }, other: "x".repeat(2_000) };
     const result = {
       state: "late",
-      refusal: { code: "OUT_OF_TIME", message: "x".repeat(250) },
+      refusal: { code: "OUT_OF_TIME", message: "x".repeat(300) },
       cases: 2 ** 31,
       bytes: 2 ** 34,
     };

@@ -119,6 +119,26 @@ describe.skipIf(process.platform === "win32")("a package whose files only its ow
     expect(modesOf(join(code, "*"))).toEqual([0o644, 0o644]);
   });
 
+  it("is made readable with no staging, though the CDK has deleted its own helper's folder", async () => {
+    const app = APP.replace('"Hyperloop");', '"Hyperloop", { removalPolicy: "destroy" });');
+    const { cwd, code } = strictProject({ "app.mjs": app });
+    const env = { CDK_CONTEXT_JSON: '{ "aws:cdk:disable-asset-staging": true }' };
+    expect(await synth(cwd, "", env)).toMatchObject({ code: 0, stderr: "" });
+    expect(modesOf(join(code, "*"))).toEqual([0o644, 0o644]);
+  });
+
+  it("is synthesized again in one process, into an outdir that was removed in between", async () => {
+    const { cwd } = strictProject({
+      "app.mjs": `${APP}
+        process.getBuiltinModule("node:fs").rmSync("assembly", { recursive: true });
+        const second = new App({ outdir: "assembly" });
+        new Hyperloop(new Stack(second), "Hyperloop");
+        second.synth();`,
+    });
+    expect(await synth(cwd)).toMatchObject({ code: 0, stderr: "" });
+    expect(existsSync(join(cwd, "assembly", "Default.template.json"))).toBe(true);
+  });
+
   it.each([
     ["refuses", '() => { throw new Error("EPERM") }'],
     ["ignores", "() => {}"],

@@ -154,11 +154,11 @@ describe("a setting of fan-out", () => {
 
   it.each([
     [{ sliceBytes: 100 }, "sliceBytes."],
-    [{ maxConcurrentSlices: 2, fanOut: false }, "maxConcurrentSlices."],
+    [{ maxConcurrentSlices: 2 }, "maxConcurrentSlices."],
     [{ workPrefix: "work/", sliceBytes: 100 }, "sliceBytes, workPrefix."],
   ])("in %j gets a warning that it is ignored", (context, names) => {
     const data = expect.stringContaining(`fanOut is off, so these settings are ignored: ${names}`);
     expect(warningsOf(context)).toMatchObject([{ entry: { data } }]);
-    expect(warningsOf({ ...context, fanOut: true })).toEqual([]);
+    for (const fanOut of [true, false, "false"]) expect(warningsOf({ ...context, fanOut })).toEqual([]);
   });
 });

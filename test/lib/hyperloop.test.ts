@@ -158,3 +158,12 @@ it.each([
   new Hyperloop(stack, "Hyperloop", { timeout: Duration.seconds(seconds) });
   expect(Annotations.fromStack(stack).findWarning("*", Match.stringLikeRegexp("OUT_OF_TIME"))).toHaveLength(count);
 });
+
+it.each([
+  [undefined, 1],
+  [false, 0],
+])("synthesizes sliceBytes beside a fanOut of %s with %i warnings", (fanOut, count) => {
+  const stack = new Stack(newApp());
+  new Hyperloop(stack, "Hyperloop", { fanOut, sliceBytes: 100 });
+  expect(Annotations.fromStack(stack).findWarning("*", Match.anyValue())).toHaveLength(count);
+});

@@ -18,11 +18,14 @@ describe("the stack", () => {
     Unfinished: {},
   };
 
-  it("is HyperloopStack by default, and may have no output but its bucket", async () => {
-    const { env, calls } = await cloudFormation(STACKS);
-    expect(await submitSample([], env)).toEqual(SOLVED);
-    expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
-  });
+  it.each([[[]], [["--stack", ""]]])(
+    "is HyperloopStack with %j, and may have no output but its bucket",
+    async (args) => {
+      const { env, calls } = await cloudFormation(STACKS);
+      expect(await submitSample(args, env)).toEqual(SOLVED);
+      expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
+    },
+  );
 
   it("gives the prefixes, unless a flag does", async () => {
     const { env } = await cloudFormation(STACKS);
