@@ -12,6 +12,7 @@ import { type CaseLimit, type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scale
 import { fileTooLarge } from "./core/read/decode.ts";
 import type { Slice } from "./core/read/slice-reader.ts";
 import { Deadline } from "./deadline.ts";
+import { outOfTimeInSingleRun } from "./out-of-time.ts";
 import { Sweeper } from "./v8/sweeper.ts";
 
 /** The memory that does not depend on the case: Node, the SDK, the buffers and a margin. */
@@ -31,13 +32,6 @@ interface Workspace {
 
 /** On Lambda this holds at most one. Only in tests do invocations overlap in one process. */
 const idleWorkspaces: Workspace[] = [];
-
-/** The parts of an OUT_OF_TIME message that depend on the work that was cut short. */
-interface Timeout {
-  /** As in "time ran out after 3 cases". */
-  readonly when: string;
-  readonly advice: string;
-}
 
 /** One invocation of the function: it solves and copies within that invocation's time and memory. */
 export class Invocation implements Disposable {
@@ -63,19 +57,21 @@ export class Invocation implements Disposable {
   /** Solves a file, or a slice of one. It writes the routes to `output`, if there is one, and does not commit that. */
   async solve(download: Download, output?: Upload, slice?: Slice): Promise<Outcome> {
     const size = download.headers.ContentLength ?? 0;
-    // Such a file is too large for a single run too, but its report should name the limit that the stack really has.
+    // A file that is too large for fan-out comes here as a single run. Its report names fan-out's limit, the higher one.
     if (this.canFanOut && size > FAN_OUT_LIMIT.bytes)
       return { cases: 0, bytes: 0, refusal: fileTooLarge(FAN_OUT_LIMIT) };
 
     let cases = 0;
     let bytes = 0;
+    let isGzip = false;
     const pieces = this.workspace.fileSolver.solve(download.chunks(this.deadline.signal), {
       limit: this.caseLimit,
       fileLimit: slice ? FAN_OUT_LIMIT : this.singleRunLimit(),
       size,
       slice,
       onSolved: () => cases++,
-      onChunk: (chunk) => {
+      onChunk: (chunk, isFromGzip) => {
+        isGzip = isFromGzip;
         this.checkTimeAndSweep(chunk);
         bytes += chunk.length;
       },
@@ -84,8 +80,9 @@ export class Invocation implements Disposable {
       for await (const piece of pieces) await output?.write(piece);
       return { cases, bytes };
     } catch (error) {
-      const advice = this.canFanOut ? "give fanOut plain UTF-8 and a smaller sliceBytes" : "turn on fanOut";
-      return { cases, bytes, refusal: this.refusalOrRethrow(error, { when: `after ${cases} cases`, advice }) };
+      // For a slice, the join replaces this report with one that counts the whole file's cases.
+      const outOfTime = outOfTimeInSingleRun(cases, { canFanOut: this.canFanOut, isGzip });
+      return { cases, bytes, refusal: this.refusalOrRethrow(error, outOfTime) };
     }
   }
 
@@ -97,11 +94,10 @@ export class Invocation implements Disposable {
   }
 
   /** A bad input or the deadline gives the file a report. Any other error is thrown on, for a retry. */
-  refusalOrRethrow(error: unknown, { when, advice }: Timeout): Refusal {
+  refusalOrRethrow(error: unknown, outOfTime: Refusal): Refusal {
     if (error instanceof InputError) return error;
     if (!this.deadline.signal.aborted) throw error;
-    const raise = "raise the function's timeout, or its memory (memorySize), which also buys CPU";
-    return { code: "OUT_OF_TIME", message: `time ran out ${when}: ${raise}, or ${advice}` };
+    return outOfTime;
   }
 
   [Symbol.dispose](): void {

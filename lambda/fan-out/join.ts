@@ -6,8 +6,9 @@ import { publish, requiresRestart } from "../bucket/publish.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
 import type { Invocation } from "../invocation.ts";
+import { outOfTimeInJoin, outOfTimeInSlice } from "../out-of-time.ts";
 import { type BadSlice, findFirstBadSlice } from "./bad-slice.ts";
-import type { Plan } from "./plan.ts";
+import { MAX_SLICES, type Plan } from "./plan.ts";
 import { readSlice, type SliceResult, workObject } from "./slice.ts";
 
 /** A plan with the result of each of its slices. */
@@ -57,7 +58,9 @@ async function explainBadSlice(
   const { cases, bytes, refusal } =
     result.state === "late" ? result : (await readSlice(client, task, range, invocation, { position })).outcome;
   if (!refusal) throw new SlicesOutdated("a deploy has since brought more memory, or a parser that accepts the slice");
-  return { cases: position.cases + cases, bytes: range.start + bytes, refusal };
+  const totals = { cases: position.cases + cases, bytes: range.start + bytes };
+  if (refusal.code !== "OUT_OF_TIME") return { ...totals, refusal };
+  return { ...totals, refusal: outOfTimeInSlice(totals.cases, { hasMostSlices: ranges.length === MAX_SLICES }) };
 }
 
 /** Writes the routes of all slices to the output. The only refusal that can come of it is OUT_OF_TIME. */
@@ -76,8 +79,7 @@ async function concatenateSlices(
     }
     return totals;
   } catch (error) {
-    const advice = "give fanOut a larger sliceBytes, so that S3 copies more of the output";
-    return { ...totals, refusal: invocation.refusalOrRethrow(error, { when: "while joining the slices", advice }) };
+    return { ...totals, refusal: invocation.refusalOrRethrow(error, outOfTimeInJoin()) };
   }
 }
 

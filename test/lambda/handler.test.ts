@@ -232,6 +232,17 @@ describe("the limits", () => {
     expect(proxy.operations()).toContain("AbortMultipartUpload");
   });
 
+  it.each([
+    ["plain text", SAMPLE, /, or turn on fanOut, which slices plain UTF-8 [^,]*$/],
+    ["gzip", gzipSync(SAMPLE), /^(?!.*fanOut).*, or split the file between cases$/],
+  ])("advise more memory first when time runs out, and then only what can help %s", async (name, body, ending) => {
+    const remaining = () => (proxy.operations().includes("GetObject") ? 1_000 : 900_000);
+    const { message } = (await submit(name, body, { remaining })).report;
+    expect(message).toMatch(/^time ran out after 0 cases: raise the function's memory \(memorySize\)/);
+    expect(message).toContain("its timeout if that is under 15 minutes");
+    expect(message).toMatch(ending);
+  });
+
   it("refuse a file of over 1 GiB unread, and name the setting for more", async () => {
     proxy.inject("GetObject", async ({ forward, response }) => {
       const { headers, body } = await forward();

@@ -70,6 +70,20 @@ describe("an upload larger than one slice", () => {
     });
   });
 
+  it("counts the cases of the earlier slices too in a report that time ran out", async () => {
+    hooks.before = (step) => ({ remaining: () => (step === "slice2" ? 1 : 900_000) });
+    // Each slice has two cases of 10 bytes.
+    const { report } = await submit("counted", `8\n${"2 1\n1 2 1\n".repeat(8)}`, 20);
+    expect(report.message).toMatch(/^time ran out in a slice, after 4 cases of the file: .*memorySize.*smaller slice/);
+    expect(logged).toMatchObject([{ cases: 4 }]);
+  });
+
+  it("is not told to take smaller slices when time runs out, if it has the most already", async () => {
+    hooks.before = (step) => ({ remaining: () => (step.startsWith("slice") ? 1 : 900_000) });
+    const { report } = await submit("finest", SAMPLE.padEnd(512, "\n"), 1);
+    expect(report.message).toMatch(/^(?!.*sliceBytes).*memorySize.*split the file/);
+  });
+
   it("resumes a slice's download at its own byte", async () => {
     once("slice0", () => proxy.inject("GetObject", faults.closeAfter(9), { times: 4, key: /^input/ }));
     expect(await submit("resumed", SAMPLE)).toEqual(SOLVED);
