@@ -1,8 +1,9 @@
+import { InputError } from "../lambda/core/model/input-error.ts";
 import { readCases } from "../lambda/core/read/read-cases.ts";
 import { Solver } from "../lambda/core/solve/solver.ts";
 import { counted, EXIT, parse } from "./command.ts";
 import { printVerdict, readChunks, warn } from "./io.ts";
-import { exactBytes } from "./validate/exact-bytes.ts";
+import { ExactBytes } from "./validate/exact-bytes.ts";
 import { StatementRules } from "./validate/statement-rules.ts";
 import { Violation } from "./validate/violation.ts";
 
@@ -23,11 +24,9 @@ Example:
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { strict: { type: "boolean" } }, { max: 1 });
   const chunks = readChunks(positionals[0] ?? "-");
-  const source = values.strict ? exactBytes(chunks) : chunks;
   const rules = new StatementRules();
   try {
-    // The solver only holds each case. Nothing is solved.
-    for await (const _ of readCases(source, new Solver(), { inspector: rules })) rules.endCase();
+    await (values.strict ? checkStrictly(chunks, rules) : checkCases(chunks, rules));
   } catch (error) {
     if (!(error instanceof Violation)) throw error;
     warn(`hyperloop validate: ${error.message}`);
@@ -36,4 +35,22 @@ export async function run(args: string[]): Promise<number> {
   const { cases, cities, connections } = rules.totals;
   printVerdict(`valid: ${counted(cases, "case")}, ${cities} cities, ${connections} connections`);
   return EXIT.ok;
+}
+
+async function checkCases(chunks: Iterable<Uint8Array>, rules: StatementRules): Promise<void> {
+  // The solver only holds each case. Nothing is solved.
+  for await (const _ of readCases(chunks, new Solver(), { inspector: rules })) rules.endCase();
+}
+
+/** Checks the cases up to the first line with bad bytes, so that the earlier of two violations is thrown. */
+async function checkStrictly(chunks: Iterable<Uint8Array>, rules: StatementRules): Promise<void> {
+  const bytes = new ExactBytes();
+  try {
+    await checkCases(bytes.linesBeforeViolation(chunks), rules);
+  } catch (error) {
+    // To the parser, the file ends before that line.
+    const isCutShort = error instanceof InputError && (error.code === "ENDS_EARLY" || error.code === "EMPTY_FILE");
+    if (!isCutShort || !bytes.violation) throw error;
+  }
+  if (bytes.violation) throw bytes.violation;
 }

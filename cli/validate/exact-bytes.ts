@@ -16,21 +16,35 @@ const RULES = [
   { forbidden: /\d{10}/, expected: "a shorter number" },
 ];
 
-/** Passes a file's chunks on, and throws at the first line with bytes that a contestant's program may not expect. */
-export function* exactBytes(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
-  let line = 1;
-  let unfinished = "";
-  for (const chunk of chunks) {
-    const lines = (unfinished + Buffer.from(chunk).toString("latin1")).split("\n");
-    // The last line may go on in the next chunk.
-    const mayContinue = lines[lines.length - 1].length <= LONGEST_LINE;
-    unfinished = mayContinue ? (lines.pop() ?? "") : "";
-    const bad = lines.findIndex((text) => RULES.some(({ forbidden }) => forbidden.test(text)));
-    if (bad >= 0) throw violationOf(lines[bad], line + bad);
-    line += lines.length;
-    yield chunk;
+/** Finds the first line with bytes that a contestant's program may not expect. */
+export class ExactBytes {
+  private found?: Violation;
+
+  /** Set once `linesBeforeViolation` has come to a bad line. */
+  get violation(): Violation | undefined {
+    return this.found;
   }
-  if (unfinished !== "") throw violationOf(unfinished, line);
+
+  /** Passes a file's lines on, and ends before the first bad one. The parser may yet find an earlier violation. */
+  *linesBeforeViolation(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
+    let line = 1;
+    let unfinished = "";
+    for (const chunk of chunks) {
+      const lines = (unfinished + Buffer.from(chunk).toString("latin1")).split("\n");
+      // The last line may go on in the next chunk.
+      const mayContinue = lines[lines.length - 1].length <= LONGEST_LINE;
+      unfinished = mayContinue ? (lines.pop() ?? "") : "";
+      const bad = lines.findIndex((text) => RULES.some(({ forbidden }) => forbidden.test(text)));
+      const goodLines = bad < 0 ? lines : lines.slice(0, bad);
+      if (goodLines.length > 0) yield Buffer.from(`${goodLines.join("\n")}\n`);
+      if (bad >= 0) {
+        this.found = violationOf(lines[bad], line + bad);
+        return;
+      }
+      line += lines.length;
+    }
+    if (unfinished !== "") this.found = violationOf(unfinished, line);
+  }
 }
 
 function violationOf(text: string, line: number): Violation {

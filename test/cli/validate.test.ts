@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { exactBytes } from "../../cli/validate/exact-bytes.ts";
+import { ExactBytes } from "../../cli/validate/exact-bytes.ts";
 import { hyperloop } from "../support/command.ts";
 import { GARBLED, GARBLED_MESSAGE, generated, inChunks, SAMPLE } from "../support/inputs.ts";
 import { SAVED_FORMS } from "../support/saved-forms.ts";
@@ -45,13 +45,37 @@ describe("validate", () => {
 });
 
 describe("validate --strict", () => {
-  const strictly = (input, size) => () => [...exactBytes(inChunks(input, size))];
+  function strictly(chunks) {
+    const bytes = new ExactBytes();
+    const passed = `${Buffer.concat([...bytes.linesBeforeViolation(chunks)])}`;
+    return { passed, message: bytes.violation?.message };
+  }
 
   it("accepts the sample in chunks of any size, and refuses every other way to save it", () => {
     for (const size of [1, 7, 1_000]) {
-      expect(`${Buffer.concat(strictly(SAMPLE, size)())}`).toBe(SAMPLE);
-      for (const [name, save] of SAVED_FORMS) expect(strictly(save(SAMPLE), size), name).toThrow(/^line \d+: expected/);
+      expect(strictly(inChunks(SAMPLE, size))).toEqual({ passed: SAMPLE });
+      for (const [name, save] of SAVED_FORMS) {
+        expect(strictly(inChunks(save(SAMPLE), size)).message, name).toMatch(/^line \d+: expected/);
+      }
     }
+  });
+
+  it.each([1, 2, 5, 1_000])("shows the parser just the lines before a bad one, in chunks of %i", (size) => {
+    expect(strictly(inChunks("1\n3 3\n1 2 3 \n2 3 1\n", size)).passed).toBe("1\n3 3\n");
+  });
+
+  it.each([
+    ["a loop, then a trailing space", "1\n3 3\n1 1 1\n2 3 1\n3 1 1 \n", /: line 3 .*a loop/],
+    ["a trailing space, then a loop", "1\n3 3\n1 2 1 \n2 3 1\n3 3 1\n", /: line 3: .*single spaces/],
+    ["a long leg, then no final newline", "1\n3 3\n1 2 50001\n2 3 1\n3 1 1", /: line 3 .*a length/],
+    ["a missing ferry, then a blank line", "1\n4 4\n1 2 1\n2 4 1\n3 4 1\n4 1 1\n\n", /: line 2 .*a ferry/],
+    ["too many cases, then binary data", "601\n\0\0\0\0\0", /: line 1: .*600 cases/],
+    ["a bad first line", "01\n3 3\n1 1 1\n", /: line 1: .*leading zero/],
+    ["only an early end", "1\n3 3\n1 2 1\n", /: line 4 .*the end of the file/],
+    ["nothing", "", /: line 1: .*an empty file/],
+  ])("names the first violation in a file with %s", async (_, input, message) => {
+    const stderr = expect.stringMatching(message);
+    expect(await hyperloop(["validate", "--strict"], { input })).toEqual({ code: 1, stdout: "", stderr });
   });
 
   it.each([
@@ -75,6 +99,6 @@ describe("validate --strict", () => {
         for (;;) yield Buffer.from("1");
       },
     };
-    expect(() => [...exactBytes(endless)]).toThrow("a shorter number");
+    expect(strictly(endless).message).toContain("a shorter number");
   });
 });
