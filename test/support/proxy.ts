@@ -10,6 +10,8 @@ function operationOf(method, query, headers) {
   return { GET: "GetObject", HEAD: "HeadObject", PUT: "PutObject", DELETE: "DeleteObject" }[method];
 }
 
+class ForwardingFailed extends Error {}
+
 /** Stands before an S3 server, records each request, and answers those that a rule matches with a fault. */
 export async function startProxy(target) {
   const rules = [];
@@ -43,13 +45,21 @@ export async function startProxy(target) {
     const forward = () =>
       new Promise((resolve, reject) => {
         const options = { method, headers, path: url };
-        const onAnswer = async (answer) =>
-          resolve({ status: answer.statusCode, headers: answer.headers, body: await buffer(answer) });
-        request(target, options, onAnswer).on("error", reject).end(body);
+        const fail = (cause) => reject(new ForwardingFailed("forwarding failed", { cause }));
+        const onAnswer = (answer) =>
+          buffer(answer).then((body) => resolve({ status: answer.statusCode, headers: answer.headers, body }), fail);
+        request(target, options, onAnswer).on("error", fail).end(body);
       });
     const rule = rules.find((rule) => rule.times > 0 && rule.operation === seen.operation && rule.key.test(key));
     if (rule) rule.times--;
-    await (rule?.fault ?? pass)({ forward, response, headers });
+    try {
+      await (rule?.fault ?? pass)({ forward, response, headers });
+    } catch (error) {
+      if (!(error instanceof ForwardingFailed)) throw error;
+      // As a real proxy does, so that the client tries again.
+      response.destroy();
+      return;
+    }
     proxy.onAnswered(seen);
   });
   proxy.url = `http://${await listen(server)}`;
