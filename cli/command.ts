@@ -1,5 +1,5 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
-import { quote } from "../lambda/core/model/input-error.ts";
+import { quote, unicodeEscape } from "../lambda/core/model/input-error.ts";
 
 export const EXIT = { ok: 0, refused: 1, usage: 2, failed: 3, interrupted: 130 } as const;
 
@@ -60,5 +60,10 @@ export function counted(count: number, noun: string): string {
 
 /** Quotes and escapes a text that has control characters, which could disturb a terminal or split a line. */
 export function printable(text: string): string {
-  return /\p{Cc}/u.test(text) ? JSON.stringify(text) : text;
+  return /\p{Cc}/u.test(text) ? escapeControls(JSON.stringify(text)) : text;
+}
+
+/** Spells each control character as in `\u009b`. JSON needs it too: `JSON.stringify` leaves U+007F to U+009F raw. */
+export function escapeControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, unicodeEscape);
 }

@@ -1,12 +1,15 @@
 // Blocking I/O through one buffer. Node's streams would allocate every chunk, and `solve` has no memory to spare.
 import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
-import { messageOf } from "./command.ts";
+import { escapeControls, messageOf } from "./command.ts";
 
 export const STDIN = 0;
 const STDOUT = 1;
 const STDERR = 2;
 
 const CHUNK_BYTES = 2 ** 16;
+
+/** Set only during `holdMessagesDuring`. */
+let heldMessages: string[] | undefined;
 
 /** The reader of standard output has closed it, as `head` does. That is no failure. */
 export class PipeClosed extends Error {
@@ -69,13 +72,35 @@ export function printVerdict(line: string): void {
 }
 
 /** Prints a message to standard error. It never throws, so it cannot change the exit code. */
-export function warn(line: string): void {
-  tryToPrint(STDERR, line);
+export function warn(...lines: string[]): void {
+  if (heldMessages) heldMessages.push(...lines);
+  else for (const line of lines) tryToPrint(STDERR, line);
 }
 
+/**
+ * Runs something that writes one output in several pieces. Where standard error goes to the same place, as with `2>&1`,
+ * messages wait until that output is whole. Calls must not overlap.
+ */
+export async function holdMessagesDuring(print: () => Promise<void>): Promise<void> {
+  const held: string[] = [];
+  if (isSameFile(STDOUT, STDERR)) heldMessages = held;
+  try {
+    await print();
+  } finally {
+    heldMessages = undefined;
+    warn(...held);
+  }
+}
+
+function isSameFile(first: number, second: number): boolean {
+  const [a, b] = [fstatSync(first), fstatSync(second)];
+  return a.dev === b.dev && a.ino === b.ino;
+}
+
+/** A message may have a file's name or a report's text in it, so its control characters are escaped. */
 function tryToPrint(file: number, line: string): void {
   try {
-    writeAll(file, `${line}\n`);
+    writeAll(file, `${escapeControls(line)}\n`);
   } catch {
     // The disk is full or the terminal is closed, and there is nowhere else to say so.
   }

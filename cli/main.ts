@@ -42,7 +42,8 @@ Commands:
 "hyperloop COMMAND --help" describes a command, and "hyperloop --version" gives the version. "-" as a file is
 standard input.
 
-Exit codes: 0 done, 1 an input was refused, 2 wrong usage, 3 any other failure. check has its own.
+Exit codes: 0 done, 1 the input was refused or one file of a submit or retry failed, 2 wrong usage, 3 any
+other failure, 130 submit was stopped by a signal. check has its own.
 
 Example:
   hyperloop generate grid --cities 100 | hyperloop solve`;
@@ -57,7 +58,8 @@ export async function main(argv: string[]): Promise<number> {
   }
   if (name === "--version") return print(manifest.version);
   if (!Object.hasOwn(COMMANDS, name)) {
-    warn(name === undefined ? HELP : unknownCommand(name));
+    if (name === undefined) warn(...HELP.split("\n"));
+    else warn(unknownCommand(name));
     return EXIT.usage;
   }
 

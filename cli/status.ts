@@ -1,4 +1,4 @@
-import { counted, EXIT, parse, printable } from "./command.ts";
+import { counted, EXIT, escapeControls, parse, printable } from "./command.ts";
 import { warn, write } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
 import { type InputEntry, listInputs } from "./remote/list-inputs.ts";
@@ -34,13 +34,13 @@ export async function run(args: string[]): Promise<number> {
 }
 
 function asJson(entry: InputEntry): string {
-  return `${JSON.stringify(entry)}\n`;
+  return `${escapeControls(JSON.stringify(entry))}\n`;
 }
 
 function asText({ name, state, code, message }: InputEntry): string {
   if (state === "solved") return "";
   const columns = [state, printable(name)];
-  if (code) columns.push(`[${code}]`);
+  if (code) columns.push(`[${printable(code)}]`);
   else if (message) columns.push(printable(message));
   return `${columns.join("  ")}\n`;
 }

@@ -4,7 +4,7 @@ import { Batch } from "./submit/batch.ts";
 import { toFolder, toStdout } from "./submit/destinations.ts";
 import { listFiles } from "./submit/files.ts";
 import { Progress } from "./submit/progress.ts";
-import { stopOnSignal } from "./submit/signals.ts";
+import { closeLostTerminalsOnExit, stopOnSignal } from "./submit/signals.ts";
 
 export const help = `Usage: hyperloop submit FILE... [--out DIR] [--resume]
 
@@ -25,6 +25,7 @@ Example:
 const OPTIONS = { ...DEPLOYMENT_OPTIONS, out: { type: "string" }, resume: { type: "boolean" } } as const;
 
 export async function run(args: string[]): Promise<number> {
+  closeLostTerminalsOnExit();
   const { values, positionals } = parse(args, OPTIONS, { required: ["FILE"], max: Infinity });
   const files = listFiles(positionals, values.out);
   const destination =

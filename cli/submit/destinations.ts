@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { messageOf, UsageError } from "../command.ts";
-import { codeOf, printLine, reasonOf, write } from "../io.ts";
+import { messageOf, printable, UsageError } from "../command.ts";
+import { codeOf, holdMessagesDuring, printLine, reasonOf, write } from "../io.ts";
 import { type LocalFile, realPath } from "./files.ts";
 import type { Progress } from "./progress.ts";
 
@@ -29,15 +29,16 @@ export type Destination = (file: LocalFile, solved: Promise<DownloadOutput>, pro
 export function toStdout({ withHeadings }: { withHeadings: boolean }): Destination {
   let earlierOutputs: Promise<unknown> = Promise.resolve();
 
+  const print = (file: LocalFile, chunks: AsyncIterable<Uint8Array>): Promise<void> =>
+    holdMessagesDuring(async () => {
+      if (withHeadings) write(`==> ${printable(file.name)} <==\n`);
+      for await (const chunk of chunks) write(chunk);
+    });
+
   const printInOrder: Destination = async (file, solved, progress) => {
     // Awaited together, so that a file's failure is reported at once, and not only after the earlier outputs.
     const [download] = await Promise.all([solved, earlierOutputs]);
-    await download((chunks) =>
-      progress.hiddenDuring(async () => {
-        if (withHeadings) write(`==> ${file.name} <==\n`);
-        for await (const chunk of chunks) write(chunk);
-      }),
-    );
+    await download((chunks) => progress.hiddenDuring(() => print(file, chunks)));
   };
 
   return (file, solved, progress) => {
@@ -65,7 +66,7 @@ export function toFolder(folder: string, files: LocalFile[]): Destination {
       if (!existsSync(target)) throw error;
       throw new Error(`${messageOf(error)} (${target} is not from this run)`, { cause: error });
     }
-    await progress.hiddenDuring(async () => printLine(target)).catch(rethrowStdoutError);
+    await progress.hiddenDuring(async () => printLine(printable(target))).catch(rethrowStdoutError);
   };
 }
 

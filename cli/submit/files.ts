@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { UsageError } from "../command.ts";
-import { unreadable } from "../io.ts";
+import { codeOf, unreadable } from "../io.ts";
 
 /** Hidden files, and what Windows leaves in a folder. */
 const CLUTTER = /^(\.|thumbs\.db$|desktop\.ini$)/i;
@@ -45,7 +45,11 @@ function filesOfArgument(path: string, realOutFolder: string | undefined): Local
     if (!statSync(path).isDirectory()) return [{ path, name: basename(path) }];
     return [...walk(path, { namePrefix: "", realAncestors: [], realOutFolder })];
   } catch (error) {
-    throw unreadable(path, error);
+    const failure = unreadable(path, error);
+    // Windows's shells pass a wildcard on as it was typed.
+    const isWildcard = codeOf(error) === "ENOENT" && path.includes("*");
+    if (isWildcard) failure.message += " (submit expands no wildcard: name the folder, to submit all of its files)";
+    throw failure;
   }
 }
 

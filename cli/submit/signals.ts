@@ -1,3 +1,6 @@
+import { closeSync } from "node:fs";
+import { isatty } from "node:tty";
+
 /** Ctrl-C, `kill`, and a closed terminal or SSH connection. */
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -23,4 +26,13 @@ export function stopOnSignal(stop: (reason: Interrupted) => void): void {
     for (const signal of SIGNALS) process.off(signal, onSignal);
   };
   for (const signal of SIGNALS) process.on(signal, onSignal);
+}
+
+/** On exit Node restores a terminal's settings, and Node 20 aborts if the process has outlived that terminal. */
+export function closeLostTerminalsOnExit(): void {
+  const terminals = [0, 1, 2].filter(isatty);
+  process.on("exit", () => {
+    // A terminal that has been closed is no longer a TTY. Node skips a file descriptor that is not open.
+    for (const file of terminals) if (!isatty(file)) closeSync(file);
+  });
 }

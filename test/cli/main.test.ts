@@ -71,3 +71,17 @@ describe("the command", () => {
     expect(await run("bash", ["-c", script, process.execPath, CLI])).toEqual({ code: 0, stdout: "20001", stderr: "" });
   });
 });
+
+it("says in its help that one failed file of a submit gives exit code 1", async () => {
+  expect((await hyperloop(["--help"])).stdout).toContain(
+    "1 the input was refused or one file of a submit or retry failed",
+  );
+});
+
+it.each([
+  ["tests/*.in", " (submit expands no wildcard: name the folder, to submit all of its files)"],
+  ["tests/a.in", ""],
+])("suggests naming the folder only for a missing path with a wildcard: %s", async (path, advice) => {
+  const stderr = `hyperloop submit: cannot read ${path}: no such file or directory${advice}\n`;
+  expect(await hyperloop(["submit", path])).toEqual({ code: 3, stdout: "", stderr });
+});

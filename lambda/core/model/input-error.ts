@@ -48,9 +48,10 @@ const QUOTED_CHARACTERS = 40;
 
 /** Quotes the start of some text in printable ASCII, so that it is harmless in a terminal, a log and JSON. */
 export function quote(text: string): string {
-  const escaped = JSON.stringify(text.slice(0, QUOTED_CHARACTERS)).replace(
-    /[^ -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  const escaped = JSON.stringify(text.slice(0, QUOTED_CHARACTERS)).replace(/[^ -~]/g, unicodeEscape);
   return text.length > QUOTED_CHARACTERS ? `${escaped}...` : escaped;
+}
+
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }

@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { CLI, folderWith, HAS_TERMINALS, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
-import { GARBLED, SAMPLE } from "../../support/inputs.ts";
+import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
 const { s3, proxy, command, trigger, onUpload } = await useDeployment();
@@ -88,5 +90,61 @@ describe("while it waits", () => {
     const { passMinute, ...options } = withClock();
     proxy.inject("GetObject", faults.after(passMinute), { key: /^$/ });
     expect((await command(["status", "--bucket", s3.bucket], options)).stderr).toBe("looking at input 0\n");
+  });
+});
+
+describe("in the middle of an output", () => {
+  /** Stops the output's download inside a route, until something else has happened. */
+  function pauseDownload(name, cwd, meanwhile) {
+    const hasPrintedStart = () => readFileSync(join(cwd, "out"), "utf8").includes(SAMPLE_OUTPUT.slice(0, 5));
+    const pause = async ({ forward, response }) => {
+      const { status, headers, body } = await forward();
+      response.writeHead(status, headers).write(body.subarray(0, 5));
+      await vi.waitUntil(hasPrintedStart, 60_000);
+      await meanwhile();
+      response.end(body.subarray(5));
+    };
+    proxy.inject("GetObject", pause, { key: RegExp(`^output/${name}`) });
+  }
+  const submit = (rest, options) =>
+    run("sh", ["-c", `"${process.execPath}" "${CLI}" ${SUBMIT.join(" ")} ${rest}`], options);
+  const counts = "uploaded 1/1, solved 0, failed 0\n";
+
+  it.each(["> out 2>&1", "2>&1 | cat > out"])("the counts wait for its end, with %s", async (redirection) => {
+    const { passMinute, ...options } = withClock({ merged: SAMPLE });
+    pauseDownload("merged", options.cwd, passMinute);
+    await submit(`merged ${redirection}`, options);
+    expect(readFileSync(join(options.cwd, "out"), "utf8")).toBe(
+      `${SAMPLE_OUTPUT}${counts}1 file: 1 solved, 0 failed\n`,
+    );
+  });
+
+  it("the counts do not wait where they go elsewhere", async () => {
+    const { passMinute, ...options } = withClock({ apart: SAMPLE });
+    let printedMeanwhile = "";
+    pauseDownload("apart", options.cwd, async () => {
+      await passMinute();
+      printedMeanwhile = readFileSync(join(options.cwd, "log"), "utf8");
+    });
+    await submit("apart > out 2> log", options);
+    expect(printedMeanwhile).toBe(counts);
+  });
+
+  it("another file's failure waits for its end", async () => {
+    const { passMinute, ...options } = withClock({ first: SAMPLE, second: GARBLED });
+    onUpload((key) => key === "input/first" && trigger(key));
+    pauseDownload("first", options.cwd, async () => {
+      await vi.waitUntil(() => s3.get("input/second"), 60_000);
+      const reportWasSent = Promise.withResolvers();
+      proxy.onAnswered = ({ operation, key }) =>
+        operation === "GetObject" && /^errors/.test(key) && reportWasSent.resolve();
+      await trigger("input/second");
+      await reportWasSent.promise;
+      await passMinute();
+    });
+    await submit("first second > out 2>&1", options);
+    const printed = readFileSync(join(options.cwd, "out"), "utf8");
+    expect(printed).toContain(`==> first <==\n${SAMPLE_OUTPUT}`);
+    expect(printed).toMatch(/^second: line 19/m);
   });
 });

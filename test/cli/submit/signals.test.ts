@@ -10,6 +10,8 @@ import { faults } from "../../support/proxy.ts";
 
 const { s3, proxy, submit, inShell } = await useDeployment();
 
+/** Ours, and the user's own, which runs npm. Node 20 aborts at exit on a closed terminal, and Node 24 does not. */
+const NODES = [...new Set([process.execPath, process.env.npm_node_execpath ?? process.execPath])];
 const ARGS = ["in", "--out", "out"];
 const LARGE = largeOutputFile().input;
 
@@ -59,20 +61,23 @@ describe("a run that is stopped", () => {
     expect(child.signalCode).toBe("SIGINT");
   });
 
-  it.runIf(HAS_TERMINALS)("by the closing of its terminal cleans up, and exits with 130", async () => {
-    const { folder, debris, midway } = stalledBatch();
-    // As an interactive shell does, this one passes the hang-up on to its job.
-    const line = `"${process.execPath}" "${CLI}" submit --bucket ${s3.bucket} ${ARGS.join(" ")} <&0 &
+  it.runIf(HAS_TERMINALS).each(NODES)(
+    "by the closing of its terminal cleans up, and exits with 130, on %s",
+    async (node) => {
+      const { folder, debris, midway } = stalledBatch();
+      // As an interactive shell does, this one passes the hang-up on to its job.
+      const line = `"${node}" "${CLI}" submit --bucket ${s3.bucket} ${ARGS.join(" ")} <&0 &
       job=$!; trap 'kill -HUP $job; wait $job; echo $? > code' HUP; wait`;
-    const onSpawn = (terminal) => midway().then(() => terminal.kill("SIGKILL"));
-    const env = { AWS_ENDPOINT_URL: proxy.url, HOME: folder, SHELL: "/bin/bash" };
-    await run("script", ["-qc", line, "/dev/null"], { cwd: folder, env, input: null, onSpawn });
-    const code = await vi.waitUntil(
-      () => existsSync(join(folder, "code")) && readFileSync(join(folder, "code"), "utf8"),
-      60_000,
-    );
-    expect([code, debris()]).toEqual(["130\n", NO_DEBRIS]);
-  });
+      const onSpawn = (terminal) => midway().then(() => terminal.kill("SIGKILL"));
+      const env = { AWS_ENDPOINT_URL: proxy.url, HOME: folder, SHELL: "/bin/bash" };
+      await run("script", ["-qc", line, "/dev/null"], { cwd: folder, env, input: null, onSpawn });
+      const code = await vi.waitUntil(
+        () => existsSync(join(folder, "code")) && readFileSync(join(folder, "code"), "utf8"),
+        60_000,
+      );
+      expect([code, debris()]).toEqual(["130\n", NO_DEBRIS]);
+    },
+  );
 });
 
 describe.runIf(process.platform === "linux")("with a pipe as an argument", () => {
