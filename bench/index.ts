@@ -5,6 +5,7 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { FAMILIES, type FamilyName } from "../generator/families.ts";
 import { STATEMENT } from "../lambda/core/model/limits.ts";
+import { replaceUserSettings } from "../local/environment.ts";
 import { LocalS3 } from "../local/s3-server.ts";
 import { measureColdStart } from "./cold-start.ts";
 import { compareBuilds } from "./compare.ts";
@@ -31,6 +32,7 @@ const options = {
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? "", path);
 
+replaceUserSettings();
 await using s3 = await LocalS3.start();
 await using rig = new Rig(s3, { baseline: values.baseline && fromUser(values.baseline) });
 console.log(

@@ -2,14 +2,16 @@
 import { createReadStream } from "node:fs";
 import { join, resolve } from "node:path";
 import { counted, EXIT, messageOf, parse, UsageError, wholeNumber } from "../cli/command.ts";
+import { runAndExit } from "../cli/exit.ts";
 import { PipeClosed, unreadable, warn, write } from "../cli/io.ts";
 import { uploadEvent } from "../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES, keysFor } from "../lambda/bucket/layout.ts";
 import { MAX_STREAM_BYTES } from "../lambda/core/model/limits.ts";
+import { replaceUserSettings } from "./environment.ts";
 import { LocalFunction } from "./local-function.ts";
 import type { InvokeResult } from "./runtime.ts";
 import { type Endpoint, LocalS3 } from "./s3-server.ts";
-import { removeTemporaryFoldersOnSignal } from "./temporary-folders.ts";
+import { removeTemporaryFoldersOnExit } from "./temporary-folders.ts";
 
 const SAMPLE = join(import.meta.dirname, "..", "examples", "sample.txt");
 
@@ -30,7 +32,7 @@ async function run(args: string[]): Promise<number> {
   const summary = await (sliceBytes ? inSlices(event, s3.secure, sliceBytes) : inOneCall(event, s3.secure));
   const output = await s3.get(keys.output);
   if (output) write(output);
-  else warn(`The file was refused. Its report:\n${(await s3.get(keys.report))?.toString().trimEnd()}`);
+  else warn("The file was refused. Its report:", ...`${await s3.get(keys.report)}`.trimEnd().split("\n"));
   warn(summary);
   return output ? EXIT.ok : EXIT.refused;
 }
@@ -58,11 +60,16 @@ function costOf(calls: InvokeResult[]): string {
   return `${cpuMs.toFixed(0)} ms of CPU, peak memory ${peakMiB.toFixed(1)} MiB`;
 }
 
-removeTemporaryFoldersOnSignal();
-process.exitCode = await run(process.argv.slice(2)).catch((error: unknown) => {
+/** Prints an error, and returns its exit code. */
+function reportError(error: unknown): number {
   if (error instanceof PipeClosed) return EXIT.ok;
-  warn(messageOf(error));
+  // The error of a function that has crashed ends with its logs.
+  warn(...messageOf(error).split("\n"));
   if (!(error instanceof UsageError)) return EXIT.failed;
   warn("Usage: npm start [-- FILE] [--slice BYTES]");
   return EXIT.usage;
-});
+}
+
+replaceUserSettings();
+removeTemporaryFoldersOnExit();
+runAndExit(() => run(process.argv.slice(2)).catch(reportError));

@@ -17,11 +17,13 @@ export function removeTemporaryFolder(folder: string): void {
   folders.delete(folder);
 }
 
-/** At a signal, removes the folders that are left, and then lets that signal end the process as usual. */
-export function removeTemporaryFoldersOnSignal(): void {
+/** Removes the folders that are left when the process exits, or gets a signal. That signal then ends it as usual. */
+export function removeTemporaryFoldersOnExit(): void {
+  const removeAll = (): void => folders.forEach(removeTemporaryFolder);
   const onSignal = (signal: NodeJS.Signals): void => {
-    for (const folder of folders) removeTemporaryFolder(folder);
+    removeAll();
     process.off(signal, onSignal).kill(process.pid, signal);
   };
+  process.on("exit", removeAll);
   for (const signal of SIGNALS) process.on(signal, onSignal);
 }

@@ -15,7 +15,10 @@ function fault() {
   // Not "npm ci", which fails in a workspace that has no lock file yet.
   if (!isInstalled("esbuild")) return 'The build tools are not installed: run "npm install".';
   if (Number.parseInt(process.versions.node, 10) >= 24) return undefined;
-  return 'Node 24 was not installed, since npm skipped the install scripts: run "npm ci --ignore-scripts=false".';
+  return (
+    "Node 24 is needed, and the one that npm installs is missing or cannot start, as on Alpine. " +
+    'Put Node 24 on the PATH or, if npm skipped the install scripts, run "npm ci --ignore-scripts=false".'
+  );
 }
 
 const message = fault();

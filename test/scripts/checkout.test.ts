@@ -34,7 +34,11 @@ describe("a checkout", () => {
 
   it.each([
     ["nothing installed", {}, /^[^\n]*run "npm install"\.\n$/],
-    ["only Node 20", { "node_modules/esbuild/package.json": "{}" }, /^[^\n]*"npm ci --ignore-scripts=false"\.\n$/],
+    [
+      "only Node 20",
+      { "node_modules/esbuild/package.json": "{}" },
+      /^[^\n]*Node 24 on the PATH[^\n]*"npm ci --ignore-scripts=false"\.\n$/,
+    ],
   ])("with %s says in one line how to mend that, from every script that needs it", async (_, files, advice) => {
     const cwd = checkoutWith({
       ...files,

@@ -14,10 +14,12 @@ export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json")
 
 const CHOICES = ["CDK_PROFILE", "CDK_REGION", "CDK_PROXY", "CDK_CA_BUNDLE_PATH", "REQUESTS_CA_BUNDLE"];
 const NO_CHOICES = Object.fromEntries(CHOICES.map((name) => [name, undefined]));
+const AWS_FILES_IN_HOME = { AWS_CONFIG_FILE: undefined, AWS_SHARED_CREDENTIALS_FILE: undefined };
 
-/** With an input of null, standard input stays open. */
+/** With an input of null, standard input stays open. ~/.aws is read only where the test gives a HOME of its own. */
 export async function run(program, args, { input = "", env, cwd, detached, onSpawn } = {}) {
-  const child = spawn(program, args, { cwd, detached, env: { ...childEnvironment(), ...NO_CHOICES, ...env } });
+  const variables = { ...childEnvironment(), ...NO_CHOICES, ...(env?.HOME && AWS_FILES_IN_HOME), ...env };
+  const child = spawn(program, args, { cwd, detached, env: variables });
   onSpawn?.(child);
   // A program that refuses its input early closes the pipe.
   child.stdin.on("error", () => {});
