@@ -16,6 +16,8 @@ async function time(input: Uint8Array | string): Promise<number> {
 
 /** Resolves to the MiB of buffers that are left. V8 lets go of some things only at a later collection. */
 async function idle(): Promise<number> {
+  // While V8 compiles a hot loop in the background, it holds on to that loop's arrays.
+  await sleep(100);
   for (const _ of range(1, 4)) {
     globalThis.gc?.();
     await sleep(5);

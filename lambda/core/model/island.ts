@@ -21,10 +21,11 @@ export class Island implements Size {
   /** The length of the shortest direct connection between cities 1 and n. */
   ferry = NO_FERRY;
 
-  readonly capacity: Size;
-  readonly from: Int32Array;
-  readonly to: Int32Array;
-  readonly length: Uint16Array;
+  // The solver's hot loops need `declare` here: see solve/solver.ts.
+  declare readonly capacity: Size;
+  declare readonly from: Int32Array;
+  declare readonly to: Int32Array;
+  declare readonly length: Uint16Array;
 
   constructor(capacity: Size, region: Region) {
     this.capacity = capacity;

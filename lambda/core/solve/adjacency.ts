@@ -17,39 +17,43 @@ const BATCH_SIZE = 2 ** 13;
  * O(n + m) time; 4 bytes a city and 12 a connection.
  */
 export class Adjacency {
-  readonly firstArc: Int32Array;
-  readonly arcs: DataView;
+  declare private readonly island: Island;
+  declare readonly firstArc: Int32Array;
+  declare readonly arcs: DataView;
   /** Nobody reads this. `prefetch` writes it, or V8 would remove that loop's reads as dead code. */
   prefetched = 0;
 
-  constructor(capacity: Size, region: Region) {
+  constructor(capacity: Size, region: Region, island: Island) {
+    this.island = island;
     this.firstArc = region.take(Int32Array, capacity.cities + 2);
     // One spare arc, which `prefetch` reads for a last city that has none.
     const { buffer, byteOffset, length } = region.take(Uint8Array, (2 * capacity.connections + 1) * ARC_BYTES);
     this.arcs = new DataView(buffer, byteOffset, length);
   }
 
-  /** It reorders and drops the island's connections on the way. */
-  build(island: Island): void {
+  /** Builds the arcs from the island, whose connections it reorders and drops on the way. */
+  build(): void {
+    const { island } = this;
     this.firstArc.fill(0, 0, island.cities + 2);
     let kept = 0;
-    for (let start = 0; start < island.connections; start += BATCH_SIZE) kept = this.countArcs(island, start, kept);
+    for (let start = 0; start < island.connections; start += BATCH_SIZE) kept = this.countArcs(start, kept);
     island.truncate(kept);
     this.sumCounts(island.cities);
-    for (let start = 0; start < island.connections; start += BATCH_SIZE) this.placeArcs(island, start);
+    for (let start = 0; start < island.connections; start += BATCH_SIZE) this.placeArcs(start);
   }
 
   /** Reads the first arc of each listed city, so that their cache misses overlap in place of coming one by one. */
-  prefetch(cities: Int32Array, start: number, end: number): void {
+  readonly prefetch = (cities: Int32Array, start: number, end: number): void => {
     const { firstArc, arcs } = this;
     for (let i = start; i < end; i++) this.prefetched = lengthOf(arcs, firstArc[cities[i]]);
-  }
+  };
 
   /**
    * Moves a batch's connections that are shorter than the ferry to the front, and counts each city's into `firstArc`.
    * No other connection can be on a route that beats the ferry. Returns how many are kept so far, in all batches.
    */
-  private countArcs({ from, to, length, connections, ferry }: Island, start: number, keptBefore: number): number {
+  private readonly countArcs = (start: number, keptBefore: number): number => {
+    const { from, to, length, connections, ferry } = this.island;
     const { firstArc } = this;
     const end = Math.min(connections, start + BATCH_SIZE);
     let kept = keptBefore;
@@ -67,16 +71,17 @@ export class Adjacency {
       kept += isKept;
     }
     return kept;
-  }
+  };
 
   /** Turns each city's count into the end of its range of arcs. */
-  private sumCounts(cities: number): void {
+  private readonly sumCounts = (cities: number): void => {
     const { firstArc } = this;
     for (let city = 1; city <= cities + 1; city++) firstArc[city] += firstArc[city - 1];
-  }
+  };
 
   /** Places a batch's arcs. Each city's range fills from its end, so the last batch leaves `firstArc` at its start. */
-  private placeArcs({ from, to, length, connections }: Island, start: number): void {
+  private readonly placeArcs = (start: number): void => {
+    const { from, to, length, connections } = this.island;
     const { firstArc, arcs } = this;
     const end = Math.min(connections, start + BATCH_SIZE);
     for (let i = start; i < end; i++) {
@@ -86,7 +91,7 @@ export class Adjacency {
       setArc(arcs, --firstArc[a], b, leg);
       setArc(arcs, --firstArc[b], a, leg);
     }
-  }
+  };
 }
 
 export function neighbourOf(arcs: DataView, arc: number): number {

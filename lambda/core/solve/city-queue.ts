@@ -8,8 +8,8 @@ export class CityQueue {
   private readonly firstAt = new Int32Array(MAX_LENGTH + 1);
   private readonly distances = new LengthSet();
   /** By city: its neighbours in its list. Entry 0 takes the writes for "no city", which saves a branch. */
-  private readonly next: Int32Array;
-  private readonly previous: Int32Array;
+  declare private readonly next: Int32Array;
+  declare private readonly previous: Int32Array;
 
   constructor(capacity: Size, region: Region) {
     this.next = region.take(Int32Array, capacity.cities + 1);

@@ -12,6 +12,7 @@ import type { RouteGraph } from "./route-graph.ts";
  * the weights 15, 5 and 1. A single leg of 9 outweighs all the others together, which score at most 2 × 5 + 4 = 14.
  */
 export class LegWeights {
+  declare private readonly graph: RouteGraph;
   /** By length: what a leg adds to a score. Zero for every length outside the open round. */
   readonly weight = new Float64Array(MAX_LENGTH + 1);
 
@@ -27,24 +28,30 @@ export class LegWeights {
   /** By waiting length: the distance from city 1 at which the last of those legs ends. */
   private readonly takenUntil = new Uint16Array(MAX_LENGTH + 1);
 
-  start(graph: RouteGraph): void {
+  constructor(graph: RouteGraph) {
+    this.graph = graph;
+  }
+
+  start(): void {
     this.shortestDecided = MAX_LENGTH;
-    this.survey(graph);
+    this.survey();
   }
 
   /**
    * Finds the undecided lengths. A leg covers an interval of distances and a route's legs do not overlap,
    * so a route has no more legs of a length than there are disjoint ones, which a greedy pass counts.
    */
-  survey(graph: RouteGraph): void {
+  survey(): void {
     const { waiting } = this;
     for (let member = waiting.takeSmallest(); member !== NONE; member = waiting.takeSmallest()) {
       this.forget(MAX_LENGTH - member);
     }
-    this.countDisjointLegs(graph);
+    this.countDisjointLegs();
   }
 
-  private countDisjointLegs({ head, length, first, end, ranking: { distanceAt } }: RouteGraph): void {
+  private readonly countDisjointLegs = (): void => {
+    const { head, length, first, end } = this.graph;
+    const { distanceAt } = this.graph.ranking;
     const { waiting, disjoint, takenUntil, shortestDecided } = this;
     for (let leg = first; leg < end; leg++) {
       const span = length[leg];
@@ -53,7 +60,7 @@ export class LegWeights {
       if (disjoint[span]++ === 0) waiting.add(MAX_LENGTH - span);
       takenUntil[span] = arrival;
     }
-  }
+  };
 
   /**
    * Gives weights to as many lengths as one score can count. `undecided` is the part of the distance that earlier

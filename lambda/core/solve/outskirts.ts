@@ -13,10 +13,10 @@ const NO_LIMIT = 2 ** 17;
  */
 export class Outskirts {
   /** The cities of the outskirts, in the first `count` entries. */
-  private readonly members: Int32Array;
+  declare private readonly members: Int32Array;
   private count = 0;
   /** By city: a lower bound on its distance to the goal. It is exact for a member, and the radius for any other. */
-  private readonly toGoal: Uint16Array;
+  declare private readonly toGoal: Uint16Array;
   /** The length of the shortest route found so far. A city that can only lead to longer ones is skipped. */
   private longest = 0;
 

@@ -6,8 +6,8 @@ import type { Region } from "../model/region.ts";
  * that their passes read memory nearly in sequence. 6 bytes a city.
  */
 export class Ranking {
-  readonly cityAt: Int32Array;
-  readonly distanceAt: Uint16Array;
+  declare readonly cityAt: Int32Array;
+  declare readonly distanceAt: Uint16Array;
   /** The rank of city n, which is the highest. City 1 has rank 0. */
   goal = 0;
 
@@ -22,10 +22,10 @@ export class Ranking {
  * `tail` to `head`, and are sorted by head. 10 bytes a connection.
  */
 export class RouteGraph {
-  readonly ranking: Ranking;
-  readonly tail: Int32Array;
-  readonly head: Int32Array;
-  readonly length: Uint16Array;
+  declare readonly ranking: Ranking;
+  declare readonly tail: Int32Array;
+  declare readonly head: Int32Array;
+  declare readonly length: Uint16Array;
   first = 0;
   end = 0;
 

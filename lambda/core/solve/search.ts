@@ -11,13 +11,14 @@ import type { Ranking, RouteGraph } from "./route-graph.ts";
  * and notes every leg that ends a shortest route to one. O(n + m) time; 12 bytes a city and 4 a connection.
  */
 export class Search {
-  private readonly adjacency: Adjacency;
-  private readonly ranking: Ranking;
-  private readonly queue: CityQueue;
-  private readonly outskirts: Outskirts;
+  declare private readonly adjacency: Adjacency;
+  declare private readonly graph: RouteGraph;
+  declare private readonly ranking: Ranking;
+  declare private readonly queue: CityQueue;
+  declare private readonly outskirts: Outskirts;
   /** By city: the shortest distance found so far. */
-  private readonly distance: Uint16Array;
-  private readonly rankOf: Int32Array;
+  declare private readonly distance: Uint16Array;
+  declare private readonly rankOf: Int32Array;
   /**
    * The noted legs, at 4 bytes each. A leg leads from its tail to its head, and only the tail is stored. As each city
    * is settled, the tails of the legs into it are appended, and the last of them has its bits flipped (`~city`, which
@@ -33,7 +34,7 @@ export class Search {
    * No leg leads into city 1, so its flip falls on entry 0. Every other city has at least one. A leg's length is the
    * difference between the distances of its ends.
    */
-  private readonly tails: Int32Array;
+  declare private readonly tails: Int32Array;
   /** How many legs are noted. The last is `tails[legs]`. */
   private legs = 0;
   /** How many cities are settled, which is also the next rank. */
@@ -41,9 +42,10 @@ export class Search {
   /** The length to beat. As a city's distance it means "not reached", so no route that long is ever queued. */
   private bound = 0;
 
-  constructor(capacity: Size, region: Region, adjacency: Adjacency, ranking: Ranking) {
+  constructor(capacity: Size, region: Region, adjacency: Adjacency, graph: RouteGraph) {
     this.adjacency = adjacency;
-    this.ranking = ranking;
+    this.graph = graph;
+    this.ranking = graph.ranking;
     // `rankOf` shares its bytes with the queue's first array: a city gets its rank only after it has left the queue.
     this.rankOf = region.overlay().take(Int32Array, capacity.cities + 1);
     this.queue = new CityQueue(capacity, region);
@@ -75,8 +77,8 @@ export class Search {
   }
 
   /** Decodes `tails` into the graph. That overwrites the adjacency, whose bytes the graph shares. */
-  writeLegs(graph: RouteGraph): void {
-    const { tails, legs, rankOf } = this;
+  readonly writeLegs = (): void => {
+    const { graph, tails, legs, rankOf } = this;
     const { distanceAt } = this.ranking;
     const { tail, head, length } = graph;
     graph.first = 0;
@@ -91,7 +93,7 @@ export class Search {
       length[leg] = distanceAt[rank] - distanceAt[from];
       rank -= flip;
     }
-  }
+  };
 
   private startAt(city: number, cities: number): void {
     this.legs = 0;
@@ -103,7 +105,7 @@ export class Search {
   }
 
   /** Settles up to `most` cities that are nearer than city `to`. Returns the distance at which it stopped. */
-  private spreadTowards(to: number, most: number): number {
+  private readonly spreadTowards = (to: number, most: number): number => {
     const { adjacency, queue, outskirts, distance, bound } = this;
     const { cityAt } = this.ranking;
     let nextMeeting = 1;
@@ -119,10 +121,10 @@ export class Search {
       }
     }
     return bound;
-  }
+  };
 
   /** Settles the cities that wait in the ranking up to `end`, which are all at distance `here`. */
-  private settle(end: number, here: number): void {
+  private readonly settle = (end: number, here: number): void => {
     const { queue, outskirts, distance, rankOf, tails, bound } = this;
     const { cityAt, distanceAt } = this.ranking;
     const { firstArc, arcs } = this.adjacency;
@@ -151,5 +153,5 @@ export class Search {
     }
     this.legs = legs;
     this.settled = settled;
-  }
+  };
 }

@@ -14,8 +14,17 @@ import { type RouteView, Trace } from "./trace.ts";
  * takes less memory than growing in steps: a page is not resident until it is written, while an outgrown array stays
  * resident until the next full garbage collection.
  *
- * In this folder, a function with a hot loop ends with that loop. V8 optimizes such a loop during its first run, when
- * any code after it has not run yet, and would then discard the optimized code on reaching that code, in every call.
+ * This folder has two rules for hot loops:
+ *
+ * 1. A function with a hot loop ends with that loop. V8 optimizes such a loop during its first run, when any code after
+ *    it has not run yet, and would then discard the optimized code on reaching that code, in every call.
+ *
+ * 2. A hot loop is an arrow function in a field, and reaches its arrays from `this`, through fields that are written
+ *    once. V8 then takes the arrays for constants, and builds their addresses and lengths into the loop's code, which
+ *    saves a fifth of the time. Neither half gains anything alone:
+ *    - An arrow function belongs to one instance, so its `this` is a constant. A method's is not.
+ *    - A field that the constructor sets has `declare`. Without that it is first set to undefined, which is a write.
+ *    The gain lasts while the process has called `layOut` once. Later arrays get ordinary code, compiled anew.
  */
 export class Solver implements CaseSink {
   private caseLimit = DEFAULT_LIMIT;
@@ -55,13 +64,13 @@ export class Solver implements CaseSink {
 
   /** Solves the island, which must have a ferry from 1 to n. This overwrites the island's connections. */
   solveInPlace(): RouteView {
-    const { island, adjacency, search, graph, tieBreak, trace } = this.phases;
-    adjacency.build(island);
+    const { island, adjacency, search, tieBreak, trace } = this.phases;
+    adjacency.build();
     // A single leg beats every other route of its length, so only shorter routes matter.
     if (!search.run(island.cities, island.ferry)) return trace.ferryOf(island);
-    search.writeLegs(graph);
+    search.writeLegs();
     tieBreak.run();
-    return trace.anyRouteOf(graph);
+    return trace.anyRoute();
   }
 
   private grow(size: Size): void {
@@ -75,7 +84,6 @@ interface Phases {
   readonly island: Island;
   readonly adjacency: Adjacency;
   readonly search: Search;
-  readonly graph: RouteGraph;
   readonly tieBreak: TieBreak;
   readonly trace: Trace;
 }
@@ -104,11 +112,11 @@ function layOut(capacity: Size): Phases {
 
   // An `overlay` leaves its bytes to be taken again by the lines after it.
   const island = new Island(capacity, front.overlay());
-  const adjacency = new Adjacency(capacity, back.overlay());
+  const adjacency = new Adjacency(capacity, back.overlay(), island);
   const ranking = new Ranking(capacity, front);
-  const search = new Search(capacity, front.overlay(), adjacency, ranking);
   const graph = new RouteGraph(capacity, back, ranking);
+  const search = new Search(capacity, front.overlay(), adjacency, graph);
   const tieBreak = new TieBreak(capacity, front, graph);
-  const trace = new Trace(capacity, front);
-  return { island, adjacency, search, graph, tieBreak, trace };
+  const trace = new Trace(capacity, front, graph);
+  return { island, adjacency, search, tieBreak, trace };
 }

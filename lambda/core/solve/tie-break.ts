@@ -10,14 +10,15 @@ import type { RouteGraph } from "./route-graph.ts";
  * O(m) time a round; 9 bytes a city. docs/algorithm.md bounds the rounds.
  */
 export class TieBreak {
-  private readonly graph: RouteGraph;
-  private readonly weights = new LegWeights();
+  declare private readonly graph: RouteGraph;
+  declare private readonly weights: LegWeights;
   /** By rank: the best score with which a city is reached. */
-  private readonly score: Float64Array;
-  private readonly leadsToGoal: Uint8Array;
+  declare private readonly score: Float64Array;
+  declare private readonly leadsToGoal: Uint8Array;
 
   constructor(capacity: Size, region: Region, graph: RouteGraph) {
     this.graph = graph;
+    this.weights = new LegWeights(graph);
     this.score = region.take(Float64Array, capacity.cities);
     this.leadsToGoal = region.take(Uint8Array, capacity.cities);
   }
@@ -27,7 +28,7 @@ export class TieBreak {
     const { distanceAt, goal } = graph.ranking;
     this.prune();
     if (this.hasOneRoute()) return;
-    weights.start(graph);
+    weights.start();
 
     this.score[0] = 0;
     let undecided = distanceAt[goal];
@@ -43,7 +44,7 @@ export class TieBreak {
       if (isPruningDue && someLost && undecided > 0) {
         this.prune();
         if (this.hasOneRoute()) return;
-        weights.survey(graph);
+        weights.survey();
         someLost = false;
       }
     }
@@ -59,7 +60,7 @@ export class TieBreak {
   }
 
   /** The hot loop. Stops at the first leg that disagrees with another into the same city, or at the end. */
-  private scoreWhileTied(start: number): number {
+  private readonly scoreWhileTied = (start: number): number => {
     const { tail, head, length, end } = this.graph;
     const { score } = this;
     const { weight } = this.weights;
@@ -75,13 +76,13 @@ export class TieBreak {
       previousOffer = offer;
     }
     return end;
-  }
+  };
 
   /**
    * Decides between all the legs into one city, and returns where they end. The winners move to the
    * front, and copies of the last winner overwrite the rest, so that no other city's legs have to move.
    */
-  private strikeLosers(anyLeg: number): number {
+  private readonly strikeLosers = (anyLeg: number): number => {
     const { tail, head, length, first, end } = this.graph;
     const { score } = this;
     const { weight } = this.weights;
@@ -106,7 +107,7 @@ export class TieBreak {
     }
     score[city] = best;
     return leg;
-  }
+  };
 
   /** Drops the legs that no longer lead to the goal, and the copies that `strikeLosers` has left. */
   private prune(): void {
@@ -114,15 +115,15 @@ export class TieBreak {
   }
 
   /** Whether the legs of a pruned graph form a single chain, so that no tie is left. */
-  private hasOneRoute(): boolean {
+  private readonly hasOneRoute = (): boolean => {
     const { graph } = this;
     let leg = graph.first + 1;
     while (leg < graph.end && graph.tail[leg] === graph.head[leg - 1]) leg++;
     return leg === graph.end;
-  }
+  };
 
   /** Moves the legs that lead to the goal to the end, without their copies. Returns where they start. */
-  private keepLegsToGoal(): number {
+  private readonly keepLegsToGoal = (): number => {
     const { leadsToGoal } = this;
     const { tail, head, length, first, end } = this.graph;
     const { goal } = this.graph.ranking;
@@ -144,7 +145,7 @@ export class TieBreak {
       length[kept] = span;
     }
     return kept;
-  }
+  };
 }
 
 function isPowerOfTwo(value: number): boolean {

@@ -12,10 +12,12 @@ export interface RouteView {
 
 /** Lists a route's cities and legs. It walks back from the goal, and fills its arrays from the end. 6 bytes a leg. */
 export class Trace {
-  private readonly cities: Int32Array;
-  private readonly legs: Uint16Array;
+  declare private readonly graph: RouteGraph;
+  declare private readonly cities: Int32Array;
+  declare private readonly legs: Uint16Array;
 
-  constructor(capacity: Size, region: Region) {
+  constructor(capacity: Size, region: Region, graph: RouteGraph) {
+    this.graph = graph;
     const mostLegs = Math.min(capacity.cities, MAX_LENGTH);
     this.cities = region.take(Int32Array, mostLegs + 1);
     this.legs = region.take(Uint16Array, mostLegs);
@@ -32,9 +34,9 @@ export class Trace {
   }
 
   /** After the tie-break, every route that is left in the graph is a best one. */
-  anyRouteOf(graph: RouteGraph): RouteView {
-    const { distanceAt, goal } = graph.ranking;
-    return this.routeFrom(this.walkBack(graph), distanceAt[goal]);
+  anyRoute(): RouteView {
+    const { distanceAt, goal } = this.graph.ranking;
+    return this.routeFrom(this.walkBack(), distanceAt[goal]);
   }
 
   private routeFrom(start: number, distance: number): RouteView {
@@ -42,7 +44,9 @@ export class Trace {
   }
 
   /** Walks from the goal along any legs left, and returns where the route starts. */
-  private walkBack({ tail, head, length, end, ranking: { cityAt, goal } }: RouteGraph): number {
+  private readonly walkBack = (): number => {
+    const { tail, head, length, end } = this.graph;
+    const { cityAt, goal } = this.graph.ranking;
     const { cities, legs } = this;
     let start = legs.length;
     cities[start] = cityAt[goal];
@@ -54,5 +58,5 @@ export class Trace {
       legs[start] = length[leg];
     }
     return start;
-  }
+  };
 }
