@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { DEFAULT_MEMORY_MB } from "../lambda/bucket/settings.ts";
 import { BUNDLE } from "../local/local-function.ts";
+import { oversizedGrid } from "./inputs.ts";
 import type { Rig } from "./rig.ts";
 import { combine, median, printTable, sum } from "./table.ts";
 
@@ -52,6 +53,7 @@ export async function measureColdStart(rig: Rig, inputs: string[], warmCpuMs: nu
       row("the sample", await compare(rig, sample)),
       row("full size, mean", { withRehearsal: combine(withRehearsal, mean), without: combine(without, mean) }),
       row("full size, slowest", { withRehearsal: slowest(withRehearsal), without: slowest(without) }),
+      row("a 317 by 317 grid", await compare(rig, oversizedGrid(rig))),
       ["full size, warm, mean", ...cells(warm)],
     ],
   );

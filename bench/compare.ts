@@ -18,10 +18,12 @@ interface CompareOptions {
   /** The parts to run, by default all. */
   readonly only?: string[];
   readonly standard: string[];
+  readonly adversarial: string[];
   readonly ladder: string;
 }
 
-export async function compareBuilds(ours: Rig, theirs: Rig, { only, standard, ladder }: CompareOptions): Promise<void> {
+export async function compareBuilds(ours: Rig, theirs: Rig, options: CompareOptions): Promise<void> {
+  const { only, standard, adversarial, ladder } = options;
   const rows: string[][] = [];
 
   /** Adds a row: for each build, the sum over the inputs of its median. The builds take turns to go first. */
@@ -43,7 +45,10 @@ export async function compareBuilds(ours: Rig, theirs: Rig, { only, standard, la
   const parts: Record<string, () => Promise<void>> = {
     library: async () => {
       await compare("core, warm, ms", standard, (rig, input) => rig.timeCore(input));
+      await compare("core, warm, adversarial, ms", adversarial, (rig, input) => rig.timeCore(input));
+      // These come last, since a second solver slows the process down for good.
       await compare("core, a 317 by 317 grid, ms", [oversizedGrid(ours)], (rig, input) => rig.timeCore(input));
+      await compare("core, four streams at once, ms", standard, (rig, input) => rig.timeCore(input, { streams: 4 }));
     },
     speed: async () => {
       await using ourFunction = ours.newFunction();
@@ -52,9 +57,9 @@ export async function compareBuilds(ours: Rig, theirs: Rig, { only, standard, la
         const { cpuMs } = await rig.invoke(rig === ours ? ourFunction : theirFunction, input);
         return cpuMs;
       });
-      await compare("estimated cold wait, s", standard, async (rig, input) =>
-        estimatedWait(await timeColdStart(rig, input)),
-      );
+      const coldWait: Measure = async (rig, input) => estimatedWait(await timeColdStart(rig, input));
+      await compare("estimated cold wait, s", standard, coldWait);
+      await compare("estimated cold wait, a 317 by 317 grid, s", [oversizedGrid(ours)], coldWait);
       await compare("solve, process, ms", standard, (rig, input) => rig.timeCommand(input));
     },
     command: async () => {

@@ -16,13 +16,25 @@ function readChunks(path: string): Uint8Array[] {
   );
 }
 
+async function solve(chunks: Uint8Array[]): Promise<Uint8Array[]> {
+  const pieces: Uint8Array[] = [];
+  for await (const piece of solveStream(chunks)) pieces.push(piece);
+  return pieces;
+}
+
+interface CoreEvent {
+  readonly input: string;
+  readonly output: string;
+  /** How many times to solve the input at once. */
+  readonly streams: number;
+}
+
 /** Resolves to the milliseconds from the first byte in to the last byte out. An input's first run is not warm. */
-export async function handler({ input, output }: { input: string; output: string }): Promise<number> {
+export async function handler({ input, output, streams }: CoreEvent): Promise<number> {
   const chunks = chunksByPath.get(input) ?? readChunks(input);
   chunksByPath.set(input, chunks);
-  const pieces: Uint8Array[] = [];
   const started = performance.now();
-  for await (const piece of solveStream(chunks)) pieces.push(piece);
+  const [pieces] = await Promise.all(Array.from({ length: streams }, () => solve(chunks)));
   const elapsed = performance.now() - started;
   writeFileSync(output, Buffer.concat(pieces));
   return elapsed;

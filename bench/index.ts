@@ -71,7 +71,12 @@ if (positionals.length > 0) {
   if (values.against) {
     const checkout = fromUser(values.against);
     await using other = new Rig(s3, { baseline: rig.baseline, checkout, isStockNode: values["stock-node"] });
-    await compareBuilds(rig, other, { only: values.only, standard: standard.map(fileOf), ladder: fileOf("ladder") });
+    await compareBuilds(rig, other, {
+      only: values.only,
+      standard: standard.map(fileOf),
+      adversarial: ATTACKS.map(fileOf),
+      ladder: fileOf("ladder"),
+    });
   } else {
     for (const part of values.only ?? Object.keys(parts)) await parts[part]();
   }

@@ -75,8 +75,8 @@ export class Rig implements AsyncDisposable {
     return elapsed;
   }
 
-  async timeCore(input: string): Promise<number> {
-    const { result, error } = await this.core.invoke({ input, output: this.output });
+  async timeCore(input: string, { streams = 1 } = {}): Promise<number> {
+    const { result, error } = await this.core.invoke({ input, output: this.output, streams });
     if (error) throw new Error(error);
     this.compare(input, readFileSync(this.output));
     return result as number;
