@@ -5,7 +5,7 @@ import { type Command, EXIT, messageOf } from "./command.ts";
 import { printLine, warn } from "./io.ts";
 import * as solve from "./solve.ts";
 
-/** A command other than `solve` is loaded only when it is called. */
+/** A command other than `solve` is loaded only when it is called. List a new one in scripts/build.ts too. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
   solve: () => Promise.resolve(solve),
   submit: () => import("./submit.ts"),

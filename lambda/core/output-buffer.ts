@@ -36,6 +36,8 @@ export class OutputBuffer {
 
   /** Empties the buffer, and returns a view of what it held. The next write overwrites that. */
   take(): Uint8Array {
+    // A typed array ignores a write past its end. Checking once here keeps that check out of the hot loop.
+    if (this.size > this.bytes.length) throw new RangeError("a route overflowed the output buffer: raise ROUTE_BYTES");
     const written = this.bytes.subarray(0, this.size);
     this.clear();
     return written;
