@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
+import { DEFAULT_LIMIT } from "../../lambda/core/model/limits.ts";
 import { contextWith, useBucket } from "../support/bucket.ts";
 import { GARBLED, GARBLED_MESSAGE, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 import { faults } from "../support/proxy.ts";
@@ -219,6 +220,13 @@ describe("the limits", () => {
   it("allow twice the statement's size at 128 MB, and name the setting for more", async () => {
     expect(await submit("twice", caseOf(200_000, 600_000))).toEqual({ output: "2\n1 200000\n" });
     expect(await submit("more", caseOf(200_001, 1))).toEqual(refusedAs("CASE_TOO_LARGE", "memorySize, now 128 MB"));
+  });
+
+  it("pass those of solve at the memorySize that solve advises, and not before", async () => {
+    const advised = Number(DEFAULT_LIMIT.advice.match(/memorySize of (\d+) MB/)[1]);
+    const input = caseOf(DEFAULT_LIMIT.cities + 1, 1);
+    expect(await submit("advised", input, { memory: advised })).toEqual({ output: "2\n1 1000001\n" });
+    expect(await submit("less", input, { memory: advised - 1 })).toEqual(refusedAs("CASE_TOO_LARGE", "memorySize"));
   });
 
   it("end in a report that says what to raise when time runs out, with no upload left open", async () => {

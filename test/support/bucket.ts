@@ -7,9 +7,9 @@ import { createHandler } from "../../lambda/handler.ts";
 import { LocalS3, localClientConfig } from "../../local/s3-server.ts";
 import { startProxy } from "./proxy.ts";
 
-export const contextWith = ({ remaining = () => 900_000 } = {}) => ({
+export const contextWith = ({ remaining = () => 900_000, memory = 128 } = {}) => ({
   awsRequestId: "test",
-  memoryLimitInMB: "128",
+  memoryLimitInMB: `${memory}`,
   getRemainingTimeInMillis: remaining,
 });
 

@@ -44,7 +44,7 @@ export function scaledLimit(scale: number, advice: string): CaseLimit {
   return { cities: scale * STATEMENT.cities, connections: scale * STATEMENT.connections, advice };
 }
 
-export const DEFAULT_LIMIT: CaseLimit = scaledLimit(10, "the deployed function takes more, given the memory");
+export const DEFAULT_LIMIT: CaseLimit = scaledLimit(10, "for more, deploy with a memorySize of 272 MB or above");
 
 export function describeLimit(limit: Size): string {
   return `at most ${limit.cities} cities and ${limit.connections} connections`;
