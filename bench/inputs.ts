@@ -51,7 +51,10 @@ export function inRouteOrder(rig: Rig, scale: number): string {
   return path;
 }
 
-/** Quick to solve and slow to join: the routes of a slice of 64 MiB are just too few for S3 to copy them. */
+/**
+ * Writes a case that is quick to solve and slow to join. In a file of such cases, the output of each 64 MiB slice is
+ * just under the 5 MiB that S3 needs to copy a part, so the join must download and upload all of it.
+ */
 export function longestRoutes(rig: Rig): string {
   const cities = MAX_LENGTH;
   const chain = range(1, cities - 1).map((city) => `${city} ${city + 1} 1`);

@@ -35,7 +35,8 @@ export function triggerOnUpload(scope: TriggerScope, { trigger, prefixes }: Reso
 /**
  * The reference to the bucket on which to add notifications. The CDK makes one custom resource for each reference, and
  * deleting any of those removes all of the stack's notifications from the bucket. So the constructs of a stack share
- * one reference for each bucket. It stays the first construct's, since under a new id the next deploy would delete it.
+ * one reference for each bucket. The shared reference belongs to the first of those constructs, and must stay there:
+ * anywhere else its custom resource would get a new logical id, and the next deploy would delete the old one.
  */
 function sharedReference(hyperloop: TriggerScope): IBucket {
   const stack = Stack.of(hyperloop);

@@ -40,16 +40,16 @@ export async function runFannedOut(event: unknown, options: FanOutOptions): Prom
   const idle: LocalFunction[] = [];
   const limit = pLimit(concurrency);
 
-  async function newProcess(options: LocalFunctionOptions): Promise<LocalFunction> {
-    const variables = { ...options.environment, ...(await machine.environment) };
-    const lambda = new LocalFunction({ ...options, code: CODE, endpoint, environment: variables });
+  async function newProcess(functionOptions: LocalFunctionOptions): Promise<LocalFunction> {
+    const variables = { ...functionOptions.environment, ...(await machine.environment) };
+    const lambda = new LocalFunction({ ...functionOptions, code: CODE, endpoint, environment: variables });
     processes.push(lambda);
     return lambda;
   }
 
-  async function call(step: string, payload: unknown, options: LocalFunctionOptions): Promise<unknown> {
+  async function call(step: string, payload: unknown, functionOptions: LocalFunctionOptions): Promise<unknown> {
     const warm = idle.pop();
-    const lambda = warm ?? (await newProcess(options));
+    const lambda = warm ?? (await newProcess(functionOptions));
     const invocation = await lambda.invoke(payload);
     calls.push({ ...invocation, step, loadCpuMs: warm ? 0 : (await lambda.ready).cpuMs });
 

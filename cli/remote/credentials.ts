@@ -7,6 +7,9 @@ import { type CredentialProvider, REDACTING_LOGGER, tolerateFailedRenewals } fro
 import { exportAccessKeys } from "./sdk-environment.ts";
 import { type AwsSettings, awsVariable } from "./settings.ts";
 
+/** Where a profile without keys of its own gets credentials: from a `credential_process`, SSO or `aws login`. */
+type ExternalSignIn = "process" | "sso" | "login";
+
 /**
  * Obtains the credentials that the CDK CLI would use, and resolves to a provider of them for all clients to share.
  * @param stsOptions For the STS client that assumes a profile's role.
@@ -41,13 +44,24 @@ export async function signIn(settings: AwsSettings, stsOptions: FromIniInit): Pr
   return tolerateFailedRenewals(provider, credentials);
 }
 
-/** How to get new credentials, if they come from a helper, from SSO or from `aws login`. */
+/** How to get new credentials, if they come from an external sign-in. */
 export function signInAdviceFor(settings: AwsSettings): string | undefined {
-  const { name, entries = {} } = settings.sourceProfile;
+  const { name } = settings.sourceProfile;
+  const advice: Record<ExternalSignIn, string> = {
+    process: `see to the credential_process of profile "${name}"`,
+    sso: `run "aws sso login --profile ${name}"`,
+    login: `run "aws login --profile ${name}"`,
+  };
+  const externalSignIn = externalSignInOf(settings);
+  return externalSignIn && advice[externalSignIn];
+}
+
+function externalSignInOf(settings: AwsSettings): ExternalSignIn | undefined {
+  const { entries = {} } = settings.sourceProfile;
   if (usesAccessKeyVariables(settings) || entries.aws_access_key_id) return undefined;
-  if (entries.credential_process) return `see to the credential_process of profile "${name}"`;
-  if (entries.sso_session || entries.sso_start_url) return `run "aws sso login --profile ${name}"`;
-  if (entries.login_session) return `run "aws login --profile ${name}"`;
+  if (entries.credential_process) return "process";
+  if (entries.sso_session || entries.sso_start_url) return "sso";
+  if (entries.login_session) return "login";
   return undefined;
 }
 
@@ -56,10 +70,10 @@ function usesAccessKeyVariables({ isProfileExplicit }: AwsSettings): boolean {
 }
 
 function newProvider(settings: AwsSettings, options: FromIniInit): CredentialProvider {
-  // If such a sign-in failed, the SDK's default chain would try it a second time, drop its error, and go on to
+  // If an external sign-in failed, the SDK's default chain would try it a second time, drop its error, and go on to
   // another identity, such as an instance's role.
-  const profileSignsIn = signInAdviceFor(settings) !== undefined;
-  return settings.isProfileExplicit || profileSignsIn ? fromIni(options) : defaultProvider(options);
+  const hasExternalSignIn = externalSignInOf(settings) !== undefined;
+  return settings.isProfileExplicit || hasExternalSignIn ? fromIni(options) : defaultProvider(options);
 }
 
 /** Throws if a profile was named that does not exist. Having no default profile is no error. */

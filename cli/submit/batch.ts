@@ -8,7 +8,7 @@ import { PipeClosed } from "../io.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import { ObjectError } from "../remote/object-errors.ts";
 import type { FinalStatus } from "../remote/upload-status.ts";
-import { type ConsumeChunks, type Destination, type DownloadOutput, Unwritable } from "./destinations.ts";
+import { type ConsumeChunks, type Destination, type RemoteOutput, Unwritable } from "./destinations.ts";
 import type { LocalFile } from "./files.ts";
 import type { Progress } from "./progress.ts";
 import { ResultWaiter, UploadReplaced } from "./result-waiter.ts";
@@ -66,7 +66,7 @@ export class Batch {
   }
 
   /** Resolves once the file's output is in the bucket. Throws the report's message if the file was refused. */
-  private async solve(file: LocalFile): Promise<DownloadOutput> {
+  private async solve(file: LocalFile): Promise<RemoteOutput> {
     const { deployment, progress } = this.options;
     const { concurrencyLimit } = deployment;
     const objects = deployment.objectsOf(file.name);
@@ -79,7 +79,10 @@ export class Batch {
     if (status.state === "refused") {
       throw new Error(status.code ? `${status.message} [${status.code}]` : `it was refused, and ${status.message}`);
     }
-    return (consume): Promise<void> => concurrencyLimit(() => this.download(objects.output, uploaded.stamp, consume));
+    return {
+      download: (consume): Promise<void> =>
+        concurrencyLimit(() => this.download(objects.output, uploaded.stamp, consume)),
+    };
   }
 
   /** A reused upload comes with its status. */

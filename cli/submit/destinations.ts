@@ -19,11 +19,14 @@ export class Unwritable extends Error {
 
 export type ConsumeChunks = (chunks: AsyncIterable<Uint8Array>) => Promise<void>;
 
-/** Downloads an output that is ready in the bucket, and hands its bytes to `consume`. */
-export type DownloadOutput = (consume: ConsumeChunks) => Promise<void>;
+/** An output that is ready in the bucket. */
+export interface RemoteOutput {
+  /** Hands the output's bytes to `consume`, and resolves when that has finished. */
+  download(consume: ConsumeChunks): Promise<void>;
+}
 
 /** Waits until a file is solved, and puts its output where the user wants it. */
-export type Destination = (file: LocalFile, solved: Promise<DownloadOutput>, progress: Progress) => Promise<void>;
+export type Destination = (file: LocalFile, solved: Promise<RemoteOutput>, progress: Progress) => Promise<void>;
 
 /** Prints the outputs in the order of the calls. The headings are those of `head`. */
 export function toStdout({ withHeadings }: { withHeadings: boolean }): Destination {
@@ -37,8 +40,8 @@ export function toStdout({ withHeadings }: { withHeadings: boolean }): Destinati
 
   const printInOrder: Destination = async (file, solved, progress) => {
     // Awaited together, so that a file's failure is reported at once, and not only after the earlier outputs.
-    const [download] = await Promise.all([solved, earlierOutputs]);
-    await download((chunks) => progress.hiddenDuring(() => print(file, chunks)));
+    const [output] = await Promise.all([solved, earlierOutputs]);
+    await output.download((chunks) => progress.hiddenDuring(() => print(file, chunks)));
   };
 
   return (file, solved, progress) => {
@@ -90,11 +93,11 @@ function createWritableFolder(folder: string): void {
 }
 
 /** Downloads to a hidden file, and renames that. A failure leaves no file and no new folder. */
-async function saveAtomically(target: string, download: DownloadOutput): Promise<void> {
+async function saveAtomically(target: string, output: RemoteOutput): Promise<void> {
   // As near to the target as can be, since a subfolder may be a link to another disk and a rename cannot cross disks.
   const partial = newPartialPath(deepestExistingFolder(dirname(target)));
   try {
-    await download((chunks) => writeFile(partial, chunks));
+    await output.download((chunks) => writeFile(partial, chunks));
     await mkdir(dirname(target), { recursive: true });
     await rename(partial, target);
   } catch (error) {

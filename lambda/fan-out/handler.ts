@@ -54,6 +54,10 @@ export function createStepHandler(options: StepHandlerOptions): StepHandler {
   };
 }
 
+/**
+ * Joins the slices, unless this execution has lost one of four races, which are numbered below. In each of them, another
+ * invocation publishes the file's result and logs it.
+ */
 async function runJoinStep(
   plan: SolvedPlan,
   invocation: Invocation,
@@ -62,20 +66,24 @@ async function runJoinStep(
   const { bucket, keys, origin, startedAt } = plan.task;
   const file = objectsOf(client, bucket, keys);
 
-  // The input was replaced before this execution wrote any result, and the new upload has an event of its own.
-  if (plan.results.some(({ state }) => state === "stale")) return { kind: "handled-elsewhere" };
+  // 1. A new upload replaced the input while the slices ran. That upload has an event of its own.
+  const isInputReplaced = plan.results.some(({ state }) => state === "stale");
+  if (isInputReplaced) return { kind: "handled-elsewhere" };
 
-  // Step Functions repeats a join whose response was lost, so this one may have run before.
+  // 2. The output is there already: Step Functions repeats a join whose response was lost.
   const earlier = await currentResultSince(file, startedAt);
   if (earlier === "output") return { kind: "handled-elsewhere" };
-  // With good slices, a report can only come from a duplicate event that ran out of time, and the output replaces it.
+
+  // 3. The same for a bad file's report. If all slices are good, the report is instead from a duplicate event that ran
+  // out of time, and this join goes on to replace it with the output.
   if (earlier === "report" && findFirstBadSlice(plan.results)) return { kind: "handled-elsewhere" };
 
   const joined = await join(client, plan, invocation);
   if (joined.kind === "published") return joined;
 
-  // Start over, unless whoever got in this join's way has published a result.
-  if ((await currentResultSince(file, startedAt)) !== "none") return { kind: "handled-elsewhere" };
+  // 4. Another invocation got in this join's way, and has published a result. If none has, the job starts over.
+  const isPublishedByOther = (await currentResultSince(file, startedAt)) !== "none";
+  if (isPublishedByOther) return { kind: "handled-elsewhere" };
   const pass = origin.pass + 1;
   const tryFanOut = createTryFanOut({ ...origin, pass }, startExecution);
   return runJob(file, invocation, { tryFanOut, firstPass: pass });

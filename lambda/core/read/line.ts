@@ -89,8 +89,7 @@ export class Line {
       filled = true;
       if (this.readCell() && this.count <= cell) this.flaw ??= "emptyCell";
     }
-    // More than one bit is set.
-    if (separators & (separators - 1)) this.flaw ??= "mixed";
+    if (hasSeveralBits(separators)) this.flaw ??= "mixed";
     this.numbersLeft = this.count;
     return this.at;
   }
@@ -231,6 +230,11 @@ export class Line {
       this.at += length;
     }
   }
+}
+
+/** Subtracting 1 and masking clears the lowest bit that is set. */
+function hasSeveralBits(bits: number): boolean {
+  return (bits & (bits - 1)) !== 0;
 }
 
 function isLetterE(byte: number): boolean {

@@ -119,6 +119,7 @@ export class SliceReader extends Parser {
       return;
     }
     yield chunk.subarray(start, end);
+    // The caller has parsed that piece during the `yield`, and any header in it has moved the state on to "in-range".
     if (this.state === "before-first-header") {
       this.state = "no-cases";
       return;

@@ -2,6 +2,9 @@ import { MAX_LENGTH } from "../model/limits.ts";
 import { LengthSet, NONE } from "./length-set.ts";
 import type { RouteGraph } from "./route-graph.ts";
 
+/** A radix is at least 2, so no more digits fit in a safe integer. */
+const MOST_DIGITS = 52;
+
 /**
  * Chooses the lengths that each round of the tie-break decides, longest first, and gives each a weight. A route's
  * score is the sum of its legs' weights: a mixed-radix number with one digit for each length, which counts the legs of
@@ -19,8 +22,10 @@ export class LegWeights {
   /** The lengths that no round has decided yet. Each is held as MAX_LENGTH - length, so the longest comes out first. */
   private readonly waiting = new LengthSet();
   private shortestDecided = MAX_LENGTH;
-  /** The open round's lengths. A radix is at least 2, so at most 52 fit in a safe integer. */
-  private readonly lengths = new Uint16Array(52);
+  /** By digit: the open round's lengths. */
+  private readonly lengths = new Uint16Array(MOST_DIGITS);
+  /** By digit: the product of the radices up to and including its own. */
+  private readonly productUpTo = new Float64Array(MOST_DIGITS);
   private count = 0;
 
   /** By waiting length: the most legs of that length that do not overlap. Zero for every other length. */
@@ -67,7 +72,7 @@ export class LegWeights {
    * rounds' lengths do not cover. Returns false if no length fits into that, which ends the tie-break.
    */
   openRound(undecided: number): boolean {
-    const { waiting, weight, lengths } = this;
+    const { waiting, weight, lengths, productUpTo } = this;
     // Every score is below the product of the radices, which stays exact in a double.
     let product = 1;
     this.count = 0;
@@ -82,11 +87,11 @@ export class LegWeights {
       this.shortestDecided = length;
       if (radix === 1) continue;
       product *= radix;
-      weight[length] = product;
+      productUpTo[this.count] = product;
       lengths[this.count++] = length;
     }
-    // So far a weight is the product of the radices up to its own. It becomes the product of those after it.
-    for (let digit = 0; digit < this.count; digit++) weight[lengths[digit]] = product / weight[lengths[digit]];
+    // A digit's weight is the product of the radices after its own.
+    for (let digit = 0; digit < this.count; digit++) weight[lengths[digit]] = product / productUpTo[digit];
     return this.count > 0;
   }
 

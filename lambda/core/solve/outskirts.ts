@@ -18,7 +18,7 @@ export class Outskirts {
   /** By city: a lower bound on its distance to the goal. It is exact for a member, and the radius for any other. */
   declare private readonly toGoal: Uint16Array;
   /** The length of the shortest route found so far. A city that can only lead to longer ones is skipped. */
-  private longest = 0;
+  private shortestFound = 0;
 
   constructor(capacity: Size, region: Region) {
     this.members = region.take(Int32Array, Math.floor(capacity.cities / OUTSKIRTS_SHARE));
@@ -28,7 +28,7 @@ export class Outskirts {
   /** Empties the outskirts, which then admit every city. */
   clear(): void {
     this.count = 0;
-    this.longest = NO_LIMIT;
+    this.shortestFound = NO_LIMIT;
   }
 
   /** Takes the ranking of a search from the goal that has settled `count` cities: all nearer than `radius`. */
@@ -42,14 +42,16 @@ export class Outskirts {
     }
   }
 
-  /** Lowers `longest` to the shortest known route through a member, given the distances from city 1 so far. */
+  /** Lowers `shortestFound` to the shortest known route through a member, given the distances from city 1 so far. */
   meet(distance: Uint16Array): void {
     const { toGoal, members, count } = this;
-    for (let i = 0; i < count; i++) this.longest = Math.min(this.longest, distance[members[i]] + toGoal[members[i]]);
+    for (let i = 0; i < count; i++) {
+      this.shortestFound = Math.min(this.shortestFound, distance[members[i]] + toGoal[members[i]]);
+    }
   }
 
   /** Whether a city at this distance from city 1 may be on a shortest route. */
   admits(city: number, distance: number): boolean {
-    return distance + this.toGoal[city] <= this.longest;
+    return distance + this.toGoal[city] <= this.shortestFound;
   }
 }

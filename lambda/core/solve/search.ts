@@ -114,7 +114,7 @@ export class Search {
       if (here === distance[to] || end > most) return here;
       adjacency.prefetch(cityAt, this.settled, end);
       this.settle(end, here);
-      // Updating the bound reads all of the outskirts, so it is done only each time the settled cities have doubled.
+      // `meet` reads all of the outskirts, so it is called only each time the settled cities have doubled.
       if (end >= nextMeeting) {
         outskirts.meet(distance);
         nextMeeting = 2 * end;

@@ -29,7 +29,7 @@ import { type RouteView, Trace } from "./trace.ts";
 export class Solver implements CaseSink {
   private caseLimit = DEFAULT_LIMIT;
   private phases = layOut(STATEMENT);
-  /** The first arrays, kept only for `shrink`. Any other solver lets them be freed once it has outgrown them. */
+  /** The first arrays, for `shrink` to go back to. Unset without `canShrink`, so that `grow` lets them be freed. */
   private readonly usualPhases?: Phases;
   /** The larger arrays that `shrink` let go of. They are used again if the garbage collector has not freed them. */
   private releasedPhases?: WeakRef<Phases>;
