@@ -33,15 +33,26 @@ export async function timeColdStart(rig: Rig, input: string, environment?: Recor
   return { loading: (await lambda.ready).cpuMs, call: (await rig.invoke(lambda, input)).cpuMs };
 }
 
+interface ColdStartOptions {
+  readonly standard: string[];
+  readonly adversarial: string[];
+  /** The mean CPU time of a warm invocation on the standard files. */
+  readonly warmCpuMs: number;
+}
+
 /** Measures a new process's loading and first call, with the rehearsal and without, and estimates the wait on Lambda. */
-export async function measureColdStart(rig: Rig, inputs: string[], warmCpuMs: number): Promise<void> {
+export async function measureColdStart(
+  rig: Rig,
+  { standard, adversarial, warmCpuMs }: ColdStartOptions,
+): Promise<void> {
   const sample = join(import.meta.dirname, "..", "examples", "sample.txt");
   rig.crossCheck(sample);
   const fullSize: Comparison[] = [];
-  for (const input of inputs) fullSize.push(await compare(rig, input));
+  for (const input of standard) fullSize.push(await compare(rig, input));
+  const attacks: Comparison[] = [];
+  for (const input of adversarial) attacks.push(await compare(rig, input));
 
   const mean = (values: number[]): number => sum(values) / values.length;
-  const slowest = (starts: ColdStart[]): ColdStart => starts.toSorted((a, b) => b.call - a.call)[0];
   const withRehearsal = fullSize.map((each) => each.withRehearsal);
   const without = fullSize.map((each) => each.without);
   const warm = { loading: 0, call: warmCpuMs };
@@ -52,7 +63,8 @@ export async function measureColdStart(rig: Rig, inputs: string[], warmCpuMs: nu
     [
       row("the sample", await compare(rig, sample)),
       row("full size, mean", { withRehearsal: combine(withRehearsal, mean), without: combine(without, mean) }),
-      row("full size, slowest", { withRehearsal: slowest(withRehearsal), without: slowest(without) }),
+      row("full size, slowest", slowestOf(fullSize)),
+      row("adversarial, slowest", slowestOf(attacks)),
       row("a 317 by 317 grid", await compare(rig, oversizedGrid(rig))),
       ["full size, warm, mean", ...cells(warm)],
     ],
@@ -67,6 +79,12 @@ async function compare(rig: Rig, input: string): Promise<Comparison> {
     without.push(await timeColdStart(rig, input, { HYPERLOOP_NO_REHEARSAL: "1" }));
   }
   return { withRehearsal: combine(withRehearsal, median), without: combine(without, median) };
+}
+
+function slowestOf(comparisons: Comparison[]): Comparison {
+  const slowest = (side: keyof Comparison): ColdStart =>
+    comparisons.map((each) => each[side]).toSorted((a, b) => b.call - a.call)[0];
+  return { withRehearsal: slowest("withRehearsal"), without: slowest("without") };
 }
 
 function row(name: string, { withRehearsal, without }: Comparison): string[] {

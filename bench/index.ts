@@ -53,7 +53,11 @@ if (positionals.length > 0) {
     speed: async () => {
       const total = await measureSpeed(rig, "Standard families", standard.map(fileOf));
       await measureSpeed(rig, "Families that attack the tie-break", ATTACKS.map(fileOf));
-      await measureColdStart(rig, standard.map(fileOf), total.lambda / standard.length);
+      await measureColdStart(rig, {
+        standard: standard.map(fileOf),
+        adversarial: ATTACKS.map(fileOf),
+        warmCpuMs: total.lambda / standard.length,
+      });
       measureSpacing(rig, standard.map(fileOf));
     },
     library: () => {
