@@ -11,7 +11,7 @@ import { measureColdStart } from "./cold-start.ts";
 import { compareBuilds } from "./compare.ts";
 import { measureFanOut } from "./fan-out.ts";
 import { measureCommandMemory, measureSpacing } from "./forms.ts";
-import { generated, longestRoutes, oversizedGrid } from "./inputs.ts";
+import { generated, inRouteOrder, longestRoutes, oversizedGrid, repeated } from "./inputs.ts";
 import { measureIdle, measureSmallCalls } from "./library.ts";
 import { measureFunctionMemory } from "./memory.ts";
 import { Rig } from "./rig.ts";
@@ -53,6 +53,7 @@ if (positionals.length > 0) {
     speed: async () => {
       const total = await measureSpeed(rig, "Standard families", standard.map(fileOf));
       await measureSpeed(rig, "Families that attack the tie-break", ATTACKS.map(fileOf));
+      await measureSpeed(rig, "Cities in route order", [repeated(rig, inRouteOrder(rig, 1), 3)]);
       await measureColdStart(rig, {
         standard: standard.map(fileOf),
         adversarial: ATTACKS.map(fileOf),
