@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { range } from "../generator/random.ts";
 import type { LocalFunction } from "../local/local-function.ts";
+import { procStatusMiB } from "../local/peak-memory.ts";
 import { repeated } from "./inputs.ts";
 import { LongRun } from "./long-run.ts";
 import type { Rig } from "./rig.ts";
@@ -45,7 +46,5 @@ export async function measureFunctionMemory(rig: Rig, ladder: string): Promise<v
 
 /** How much of the function's resident memory is pages of files. NaN except on Linux. */
 function filePagesMiB({ child }: LocalFunction): number {
-  if (process.platform !== "linux") return Number.NaN;
-  const kib = readFileSync(`/proc/${child.pid}/status`, "latin1").match(/RssFile:\s*(\d+)/)?.[1];
-  return Number(kib) / 1024;
+  return procStatusMiB(child.pid as number, "RssFile") ?? Number.NaN;
 }
