@@ -53,6 +53,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Another program's message as one line. Left in, each of its line breaks would be printed as an escape. */
+export function joinLines(message: string): string {
+  const lines = message.split(/[\r\n]/).map((line) => line.trim());
+  return lines.filter((line) => line !== "").join(" ");
+}
+
 /** As in "1 case" and "2 cases". */
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

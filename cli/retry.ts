@@ -1,26 +1,36 @@
-import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
-import { isErrorNamed } from "../lambda/bucket/errors.ts";
-import { uploadEvent } from "../lambda/bucket/event.ts";
 import { counted, EXIT, parse, printable, UsageError } from "./command.ts";
 import { printLine, warn } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, type Deployment, findDeployment } from "./remote/deployment.ts";
-import { listInputs } from "./remote/list-inputs.ts";
+import { type InputEntry, listInputs } from "./remote/list-inputs.ts";
+import { RemoteFunction } from "./retry/remote-function.ts";
+import { WaitingRetry } from "./retry/wait.ts";
 
-export const help = `Usage: hyperloop retry [--refused]
+export const help = `Usage: hyperloop retry [--wait] [--refused]
 
 Invokes the deployed function for each pending input, and prints the input's name. It changes no input, and
 does not wait for the results: "hyperloop status" shows how far they have got. Exits with 1 if an input or
 its result could not be read.
 
+With --wait it says how each input ended: solved, refused with its report, or failed with the function's
+error. It then exits with 1 unless every one was solved.
+
 Options:
+  --wait                Wait for each result, to find out why an input has none
   --refused             Run the refused inputs again too, for example after raising the memory
   --function NAME       The function to invoke, default the stack's
 ${DEPLOYMENT_HELP}
 
 Example:
-  hyperloop retry --refused`;
+  hyperloop retry --wait`;
 
-const OPTIONS = { ...DEPLOYMENT_OPTIONS, refused: { type: "boolean" }, function: { type: "string" } } as const;
+const OPTIONS = {
+  ...DEPLOYMENT_OPTIONS,
+  wait: { type: "boolean" },
+  refused: { type: "boolean" },
+  function: { type: "string" },
+} as const;
+
+type Filter = (entry: InputEntry) => boolean;
 
 export async function run(args: string[]): Promise<number> {
   const { values } = parse(args, OPTIONS, { max: 0 });
@@ -28,8 +38,23 @@ export async function run(args: string[]): Promise<number> {
   const deployment = await findDeployment(values);
   const functionName = values.function ?? deployment.functionName;
   if (!functionName) throw new Error("the stack does not name its function: deploy it again, or pass --function");
-  const invoke = await createInvoker(functionName, deployment);
+  const lambda = await RemoteFunction.of(functionName, deployment);
 
+  const needsRetry: Filter = ({ state }) => state === "pending" || (state === "refused" && values.refused === true);
+  return values.wait ? runAndWait(deployment, lambda, needsRetry) : queue(deployment, lambda, needsRetry);
+}
+
+async function runAndWait(deployment: Deployment, lambda: RemoteFunction, needsRetry: Filter): Promise<number> {
+  const inputs: InputEntry[] = [];
+  for await (const entries of listInputs(deployment)) {
+    // An unreadable input is not run, and is reported as failed.
+    inputs.push(...entries.filter((entry) => needsRetry(entry) || entry.state === "unreadable"));
+  }
+  using retry = new WaitingRetry(deployment, lambda, inputs);
+  return await retry.run();
+}
+
+async function queue(deployment: Deployment, lambda: RemoteFunction, needsRetry: Filter): Promise<number> {
   let queued = 0;
   let unreadable = 0;
   try {
@@ -38,9 +63,8 @@ export async function run(args: string[]): Promise<number> {
         unreadable++;
         warn(`${printable(name)}: ${printable(message)}`);
       }
-      const toRetry = entries.filter(({ state }) => state === "pending" || (state === "refused" && values.refused));
-      await deployment.concurrencyLimit.map(toRetry, async ({ name }) => {
-        await invoke(name);
+      await deployment.concurrencyLimit.map(entries.filter(needsRetry), async ({ name }) => {
+        await lambda.invokeAsync(name);
         queued++;
         printLine(printable(name));
       });
@@ -51,22 +75,4 @@ export async function run(args: string[]): Promise<number> {
   }
   warn(`${counted(queued, "input")} queued${unreadable > 0 ? `, ${unreadable} unreadable` : ""}`);
   return unreadable > 0 ? EXIT.refused : EXIT.ok;
-}
-
-/** Resolves to a function that queues an invocation for an input, with the event that S3 would have sent. */
-async function createInvoker(FunctionName: string, deployment: Deployment): Promise<(name: string) => Promise<void>> {
-  const { session, bucket, prefixes } = deployment;
-  // The function is in the bucket's region, since S3 triggers no other.
-  const region = await deployment.client.config.region();
-  const client = new LambdaClient({ ...session.clientConfig, region });
-  client.middlewareStack.add(
-    session.retryMiddleware(() => ({ target: `function "${FunctionName}"`, permission: "lambda:InvokeFunction" })),
-  );
-  return async (name) => {
-    const Payload = JSON.stringify(uploadEvent(bucket, prefixes.input + name));
-    await client.send(new InvokeCommand({ FunctionName, InvocationType: "Event", Payload })).catch((error: unknown) => {
-      if (!isErrorNamed(error, "ResourceNotFoundException")) throw error;
-      throw new Error(`there is no function "${FunctionName}" in ${region}`);
-    });
-  };
 }

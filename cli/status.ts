@@ -15,6 +15,8 @@ ${DEPLOYMENT_HELP}
 Example:
   hyperloop status --stack HyperloopStack`;
 
+const PENDING_ADVICE = 'If an input stays pending, run "hyperloop retry --wait" on the same deployment to see why.';
+
 export async function run(args: string[]): Promise<number> {
   const { values } = parse(args, { ...DEPLOYMENT_OPTIONS, json: { type: "boolean" } }, { max: 0 });
   const counts = { solved: 0, refused: 0, pending: 0, unreadable: 0 };
@@ -30,6 +32,7 @@ export async function run(args: string[]): Promise<number> {
   // With --json, standard output has only JSON.
   if (values.json) warn(summary);
   else write(`${summary}\n`);
+  if (pending > 0) warn(PENDING_ADVICE);
   return EXIT.ok;
 }
 

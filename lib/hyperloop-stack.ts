@@ -42,6 +42,7 @@ export class HyperloopStack extends Stack {
       [OUTPUTS.output]: hyperloop.prefixes.output,
       [OUTPUTS.errors]: hyperloop.prefixes.errors,
       FailureQueueUrl: hyperloop.failureQueue.queueUrl,
+      LogGroupName: hyperloop.logGroup.logGroupName,
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { value });
   }

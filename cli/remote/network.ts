@@ -20,10 +20,13 @@ export class Network {
   private readonly handlers = new Map<string, NodeHttpHandler>();
   private readonly settings: AwsSettings;
   private readonly stopped: AbortSignal;
+  /** For how long a synchronous invocation may be silent, as it is while the function runs. */
+  private readonly invocationTimeoutMs: number;
 
-  constructor(stopped: AbortSignal, settings: AwsSettings) {
+  constructor(stopped: AbortSignal, settings: AwsSettings, invocationTimeoutMs: number) {
     this.settings = settings;
     this.stopped = stopped;
+    this.invocationTimeoutMs = invocationTimeoutMs;
   }
 
   async handle(request: HttpRequest, options?: Parameters<Handle>[1]): ReturnType<Handle> {
@@ -33,13 +36,19 @@ export class Network {
     return this.handlerFor(request).handle(request, { ...options, abortSignal });
   }
 
-  private handlerFor({ protocol, hostname, port, method }: HttpRequest): NodeHttpHandler {
+  private handlerFor(request: HttpRequest): NodeHttpHandler {
+    const { protocol, hostname, port } = request;
     const origin = new URL(`${protocol}//${hostname}${port ? `:${port}` : ""}`);
-    const socketTimeout = method === "PUT" ? UPLOAD_IDLE_TIMEOUT_MS : IDLE_TIMEOUT_MS;
+    const socketTimeout = this.idleTimeoutFor(request);
     const key = `${origin} ${socketTimeout}`;
     const handler = this.handlers.get(key) ?? this.newHandler(origin, socketTimeout);
     this.handlers.set(key, handler);
     return handler;
+  }
+
+  private idleTimeoutFor({ method, headers }: HttpRequest): number {
+    if (headers["x-amz-invocation-type"] === "RequestResponse") return this.invocationTimeoutMs;
+    return method === "PUT" ? UPLOAD_IDLE_TIMEOUT_MS : IDLE_TIMEOUT_MS;
   }
 
   private newHandler(origin: URL, socketTimeout: number): NodeHttpHandler {

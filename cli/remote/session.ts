@@ -51,7 +51,7 @@ export class Session {
   private constructor(timeoutMs: number, settings: AwsSettings) {
     this.timeoutMs = timeoutMs;
     this.settings = settings;
-    this.network = new Network(this.stopped, settings);
+    this.network = new Network(this.stopped, settings, timeoutMs);
     // Every file of a batch listens to this signal, and Node would warn from the eleventh on.
     setMaxListeners(0, this.stopped);
   }

@@ -22,6 +22,11 @@ export function isFinal(status: UploadStatus): status is FinalStatus {
   return status.state === "solved" || status.state === "refused";
 }
 
+/** The report's message and its code, or why the report cannot be read. */
+export function describeRefusal({ code, message }: Extract<FinalStatus, { state: "refused" }>): string {
+  return code ? `${message} [${code}]` : `it was refused, and ${message}`;
+}
+
 /** It reads headers first, and so never downloads an earlier upload's report, which may be archived. */
 export async function getUploadStatus(file: FileObjects, stamp: Stamp, session: Session): Promise<UploadStatus> {
   let firstUnreadable: UploadStatus | undefined;

@@ -7,16 +7,20 @@ import { messageOf } from "../command.ts";
 import { PipeClosed } from "../io.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import { ObjectError } from "../remote/object-errors.ts";
-import type { FinalStatus } from "../remote/upload-status.ts";
+import { ResultWaiter, UploadReplaced } from "../remote/result-waiter.ts";
+import { describeRefusal, type FinalStatus } from "../remote/upload-status.ts";
 import { type ConsumeChunks, type Destination, type RemoteOutput, Unwritable } from "./destinations.ts";
 import type { LocalFile } from "./files.ts";
 import type { Progress } from "./progress.ts";
-import { ResultWaiter, UploadReplaced } from "./result-waiter.ts";
 import { findReusableUpload } from "./resume.ts";
 import { upload } from "./upload.ts";
 
 /** For how long a stopped run may go on aborting its uploads and deleting its partial files. */
 const CLEAN_UP_MS = 10_000;
+
+const TIMEOUT_ADVICE =
+  'to see why, run "hyperloop retry --wait" on the same deployment, which prints the function\'s error. ' +
+  "Or check that the stack uses this bucket and these prefixes, look in its failure queue, or raise --timeout";
 
 export interface BatchOptions {
   readonly deployment: Deployment;
@@ -73,12 +77,11 @@ export class Batch {
 
     const uploaded = await concurrencyLimit(() => this.uploadOrReuse(file));
     progress.uploaded();
-    const status = uploaded.status ?? (await this.waiter.waitFor(objects, uploaded.stamp));
+    const status =
+      uploaded.status ?? (await this.waiter.waitFor(objects, uploaded.stamp, { timeoutAdvice: TIMEOUT_ADVICE }));
     progress.foundResult();
 
-    if (status.state === "refused") {
-      throw new Error(status.code ? `${status.message} [${status.code}]` : `it was refused, and ${status.message}`);
-    }
+    if (status.state === "refused") throw new Error(describeRefusal(status));
     return {
       download: (consume): Promise<void> =>
         concurrencyLimit(() => this.download(objects.output, uploaded.stamp, consume)),

@@ -2,12 +2,12 @@ import { counted } from "../command.ts";
 import { warn } from "../io.ts";
 import { StatusLine } from "../status-line.ts";
 
-/** How long after the first upload to suspect the trigger, if no file has a result by then. */
+/** How long after the first upload to advise `retry --wait`, if no file has a result by then. */
 const ADVISE_AFTER_MS = 60_000;
 
-const TRIGGER_ADVICE =
-  "No result yet after a minute. A large file can take that long, but an upload in the first five minutes after a " +
-  'deploy may trigger nothing. If so, run "hyperloop retry" in another terminal, and this run will fetch the results.';
+const NO_RESULT_ADVICE =
+  'No result yet after a minute. A large file can take that long. Otherwise, run "hyperloop retry --wait" on the same ' +
+  "deployment in another terminal: it prints the function's error, or solves the files for this run to fetch.";
 
 /** Counts the files of a `submit`, and prints all that it says on standard error. */
 export class Progress implements Disposable {
@@ -31,11 +31,11 @@ export class Progress implements Disposable {
 
   uploaded(): void {
     this.counts.uploaded++;
-    this.adviceTimer ??= setTimeout(() => this.printMessage(TRIGGER_ADVICE), ADVISE_AFTER_MS).unref();
+    this.adviceTimer ??= setTimeout(() => this.printMessage(NO_RESULT_ADVICE), ADVISE_AFTER_MS).unref();
     this.show();
   }
 
-  /** An output or a report is in the bucket, so the trigger works. */
+  /** An output or a report is in the bucket, so the deployment works. */
   foundResult(): void {
     clearTimeout(this.adviceTimer);
   }

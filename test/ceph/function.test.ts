@@ -13,7 +13,9 @@ import { ignoreNotFound } from "../../lambda/bucket/errors.ts";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { localClientConfig } from "../../local/s3-server.ts";
+import { folderWith, hyperloop } from "../support/command.ts";
 import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
+import { lambdaService, runsLocally } from "../support/services.ts";
 import { assetOf, newStack, permissionsOf } from "../support/synth.ts";
 import { useCeph } from "./cluster.ts";
 
@@ -24,12 +26,13 @@ const stack = newStack();
 
 const policyOf = (Statement) => JSON.stringify({ Version: "2012-10-17", Statement });
 
-/** The credentials of a new role that holds the synthesized statements on a bucket, and nothing else. */
-async function assumeFunctionRole(bucket) {
+/** The credentials of a new role that holds the synthesized statements on a bucket, less one action if told. */
+async function assumeFunctionRole(bucket, { without } = {}) {
   const trust = [{ Effect: "Allow", Principal: { AWS: ["arn:aws:iam:::user/owner"] }, Action: ["sts:AssumeRole"] }];
   const statements = permissionsOf(stack)
     .filter((line) => line.startsWith("s3:"))
     .map((line) => line.replace(" Bucket", ` arn:aws:s3:::${bucket}`).split(" "))
+    .filter(([action]) => action !== without)
     .map(([Action, Resource]) => ({ Effect: "Allow", Action, Resource }));
   const role = `--role-name=${bucket}`;
   await ceph.admin("role", "create", role, `--assume-role-policy-doc=${policyOf(trust)}`);
@@ -40,6 +43,12 @@ async function assumeFunctionRole(bucket) {
   const { AccessKeyId, SecretAccessKey, SessionToken } = Credentials;
   return { accessKeyId: AccessKeyId, secretAccessKey: SecretAccessKey, sessionToken: SessionToken };
 }
+
+const variablesOf = ({ accessKeyId, secretAccessKey, sessionToken }) => ({
+  AWS_ACCESS_KEY_ID: accessKeyId,
+  AWS_SECRET_ACCESS_KEY: secretAccessKey,
+  AWS_SESSION_TOKEN: sessionToken,
+});
 
 describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Ceph's,", (Bucket) => {
   let role = null;
@@ -56,11 +65,7 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
 
   async function submit(name, Body, secret = role.secretAccessKey) {
     await owner.send(new PutObjectCommand({ Bucket, Key: `input/${name}`, Body }));
-    const environment = {
-      AWS_ACCESS_KEY_ID: role.accessKeyId,
-      AWS_SECRET_ACCESS_KEY: secret,
-      AWS_SESSION_TOKEN: role.sessionToken,
-    };
+    const environment = variablesOf({ ...role, secretAccessKey: secret });
     await using lambda = new LocalFunction({ code: assetOf(stack), endpoint: ceph, environment });
     const { error } = await lambda.invoke(uploadEvent(Bucket, `input/${name}`));
     return { error, output: await read(`output/${name}`), report: await read(`errors/${name}.json`) };
@@ -95,4 +100,17 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     await write("output/control");
     await expect(write("input/control")).rejects.toThrow("needs the permission s3:PutObject");
   });
+});
+
+it("retry --wait names the permission for a write that Ceph denies the shipped bundle", async () => {
+  const Bucket = "denied";
+  await owner.send(new CreateBucketCommand({ Bucket }));
+  await owner.send(new PutObjectCommand({ Bucket, Key: "input/trip", Body: SAMPLE }));
+  const environment = variablesOf(await assumeFunctionRole(Bucket, { without: "s3:PutObject" }));
+  const lambda = await lambdaService("solver", [], runsLocally({ code: assetOf(stack), endpoint: ceph, environment }));
+
+  const env = { ...lambda.env, ...variablesOf(ceph.credentials), AWS_ENDPOINT_URL: ceph.url, HOME: folderWith() };
+  const result = await hyperloop(["retry", "--wait", "--bucket", Bucket, "--function", "solver"], { env });
+  expect(result).toMatchObject({ code: 1, stdout: "" });
+  expect(result.stderr).toMatch(/^trip: failed: .*AccessDenied: PutObject .* needs the permission s3:PutObject/);
 });

@@ -34,7 +34,7 @@ describe("status", () => {
     expect(await status()).toEqual({
       code: 0,
       stdout: `${lines.join("\n")}\n5 inputs: 1 solved, 1 refused, 3 pending\n`,
-      stderr: "",
+      stderr: 'If an input stays pending, run "hyperloop retry --wait" on the same deployment to see why.\n',
     });
   });
 
@@ -100,6 +100,7 @@ describe("retry", () => {
     expect(new Set(proxy.operations())).toEqual(new Set(["HeadObject", "GetObject"]));
 
     for (const { event } of lambda.events) await handle(event);
-    expect((await status()).stdout).toContain("5 inputs: 4 solved, 1 refused, 0 pending");
+    const stdout = expect.stringContaining("5 inputs: 4 solved, 1 refused, 0 pending");
+    expect(await status()).toEqual({ code: 0, stdout, stderr: "" });
   });
 });

@@ -149,7 +149,7 @@ describe("submit", () => {
     const { code, stdout, stderr } = await submit(folder, [...args, "--timeout", "1"]);
     expect([code, stdout]).toEqual([1, ""]);
     expect(stderr).toMatch(
-      /^in\/again: timed out after 1 s: .*fresh deploy.*hyperloop retry.*failure queue.*--timeout.*in\/out\/again is not from this run\)\n1 file: /,
+      /^in\/again: timed out after 1 s: to see why, run "hyperloop retry --wait".*failure queue.*--timeout.*in\/out\/again is not from this run\)\n1 file: /,
     );
   });
 

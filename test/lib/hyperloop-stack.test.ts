@@ -27,6 +27,10 @@ describe("the stack", () => {
     });
   });
 
+  it("gives the generated name of its log group", () => {
+    template.hasOutput("LogGroupName", { Value: { Ref: Match.stringLikeRegexp("^HyperloopLogs") } });
+  });
+
   it("has a private, encrypted, TLS-only bucket that outlives it and sheds abandoned uploads", () => {
     template.hasResource("AWS::S3::Bucket", {
       DeletionPolicy: "Retain",

@@ -3,6 +3,7 @@ import { createServer, request } from "node:http";
 import { connect, createServer as createTcpServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
+import { LocalFunction } from "../../local/local-function.ts";
 import { listen, stop } from "../../local/s3-server.ts";
 
 async function serve(server) {
@@ -32,18 +33,46 @@ export async function cloudFormation(stacks, denial) {
   return { calls, env: { AWS_ENDPOINT_URL_CLOUDFORMATION: await serve(server) } };
 }
 
-/** Invoke, for one function. `answers` are [status, error type] for the first calls. */
-export async function lambdaService(name, answers = []) {
+/**
+ * Invoke, for one function. `answers` are [status, error type] for the first calls. A synchronous call is silent until
+ * `run` has ended, which resolves to the payload if the function fails. It may instead end the response itself.
+ */
+export async function lambdaService(name, answers = [], run = () => {}) {
   const events = [];
   const server = createServer(async (incoming, response) => {
     const event = JSON.parse(await text(incoming));
     const isKnown = incoming.url === `/2015-03-31/functions/${name}/invocations`;
-    const [status, type] = answers.shift() ?? (isKnown ? [202] : [404, "ResourceNotFoundException"]);
-    if (type) return response.writeHead(status, { "x-amzn-errortype": type }).end('{"message":"No."}');
-    events.push({ event, type: incoming.headers["x-amz-invocation-type"] });
-    response.writeHead(status).end();
+    const [status, errorType] = answers.shift() ?? (isKnown ? [] : [404, "ResourceNotFoundException"]);
+    if (errorType) {
+      const Reason = status === 429 ? "ReservedFunctionConcurrentInvocationLimitExceeded" : undefined;
+      const body = JSON.stringify({ message: "No.", Reason });
+      return response.writeHead(status, { "x-amzn-errortype": errorType }).end(body);
+    }
+    const type = incoming.headers["x-amz-invocation-type"];
+    events.push({ event, type, signedAt: incoming.headers["x-amz-date"] });
+    if (type === "Event") return response.writeHead(202).end();
+
+    const failure = await run(event, response);
+    if (response.headersSent || response.destroyed) return;
+    if (!failure) return response.end("null");
+    const payload = typeof failure === "string" ? failure : JSON.stringify(failure);
+    response.writeHead(200, { "x-amz-function-error": "Unhandled" }).end(payload);
   });
   return { events, env: { AWS_ENDPOINT_URL_LAMBDA: await serve(server) } };
+}
+
+/** A `run` for `lambdaService`: a new LocalFunction for each call, whose failure is told in Lambda's words. */
+export function runsLocally(options, onStart = () => {}) {
+  return async (event) => {
+    await using lambda = new LocalFunction(options);
+    onStart(lambda, event);
+    // The runtime client reports what a module throws while it loads, and Lambda itself a process that has died.
+    const { error } = await lambda.invoke(event).catch(() => ({
+      error: lambda.logs.match(/^\w*Error: .*/m)?.[0] ?? "Runtime.ExitError: Runtime exited with error: signal: killed",
+    }));
+    const [, errorType, errorMessage] = error?.match(/^(.*?): (.*)/s) ?? [];
+    return error && { errorType, errorMessage };
+  };
 }
 
 /**

@@ -1,41 +1,18 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { CLI, folderWith, HAS_TERMINALS, run } from "../../support/command.ts";
+import { withMinuteClock } from "../../support/clock.ts";
+import { CLI, HAS_TERMINALS, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
 const { s3, proxy, command, trigger, onUpload } = await useDeployment();
 
-/** In the command, a minute's timers fire only when the test makes the file "minute". */
-const CLOCK = `
-  const { existsSync, rmSync } = require("fs");
-  const timers = new Set();
-  const { setInterval: tick } = globalThis;
-  for (const kind of ["Timeout", "Interval"]) {
-    const [set, clear] = [globalThis["set" + kind], globalThis["clear" + kind]];
-    globalThis["set" + kind] = (action, ms, ...args) => {
-      if (ms !== 60000) return set(action, ms, ...args);
-      const timer = { action, repeats: kind === "Interval", unref: () => timer };
-      return timers.add(timer) && timer;
-    };
-    globalThis["clear" + kind] = (timer) => timers.delete(timer) || clear(timer);
-  }
-  tick(() => {
-    if (!existsSync("minute")) return;
-    for (const timer of [...timers]) if (timer.repeats || timers.delete(timer)) timer.action();
-    rmSync("minute");
-  }, 10).unref();`;
-
-function withClock(files) {
-  const cwd = folderWith({ ...files, "clock.cjs": CLOCK });
-  const passMinute = () => run("sh", ["-c", "touch minute; while [ -e minute ]; do sleep 0.02; done"], { cwd });
-  return { cwd, passMinute, env: { NODE_OPTIONS: "--require ./clock.cjs", AWS_ENDPOINT_URL: proxy.url, HOME: cwd } };
-}
+const withClock = (files) => withMinuteClock(proxy.url, files);
 
 const SUBMIT = ["submit", "--bucket", s3.bucket];
-const ADVICE = expect.stringMatching(/^No result yet after a minute.*"hyperloop retry"/);
+const ADVICE = expect.stringMatching(/^No result yet after a minute.*"hyperloop retry --wait"/);
 const linesOf = (text) => text.trim().split("\n");
 
 /** Solves a file only two minutes after the command has begun to poll for it. */

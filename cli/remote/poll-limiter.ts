@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
-import { isFinal, type UploadStatus } from "../remote/upload-status.ts";
+import { isFinal, type UploadStatus } from "./upload-status.ts";
 
 /** How many polls may be under way at once. */
 const SLOTS = 8;

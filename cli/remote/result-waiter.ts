@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { type Stamp, sameStamp, stampOfInput } from "../../lambda/bucket/layout.ts";
 import { type FileObjects, headObject, type S3Object } from "../../lambda/bucket/objects.ts";
-import type { Deployment } from "../remote/deployment.ts";
-import { type FinalStatus, getUploadStatus, isFinal, type UploadStatus } from "../remote/upload-status.ts";
+import type { Deployment } from "./deployment.ts";
 import { PollLimiter } from "./poll-limiter.ts";
+import { type FinalStatus, getUploadStatus, isFinal, type UploadStatus } from "./upload-status.ts";
 
 /** The delay before each poll of one file grows from the first value to the second. */
 const FIRST_DELAY_MS = 150;
@@ -18,6 +18,15 @@ export class UploadReplaced extends Error {
   override readonly message = "another upload replaced it in the bucket before its result was fetched";
 }
 
+export interface WaitOptions {
+  /** What to tell the user if no result comes in time. */
+  readonly timeoutAdvice: string;
+  /** In milliseconds since the epoch. By default --timeout from now. */
+  readonly deadline?: number;
+  /** The time of a report that the upload already has. Only a report with another time counts as its result. */
+  readonly earlierReportAt?: Date;
+}
+
 /** Polls for the results of a batch. A result counts only if it carries the stamp of our own upload. */
 export class ResultWaiter {
   private readonly deployment: Deployment;
@@ -29,16 +38,16 @@ export class ResultWaiter {
   }
 
   /** Resolves once the upload has its output or its report. Throws if it cannot get one, and after the timeout. */
-  async waitFor(file: FileObjects, stamp: Stamp): Promise<FinalStatus> {
+  async waitFor(file: FileObjects, stamp: Stamp, options: WaitOptions): Promise<FinalStatus> {
     const { timeoutMs, stopped } = this.deployment.session;
-    const deadline = Date.now() + timeoutMs;
+    const { deadline = Date.now() + timeoutMs } = options;
     let delayMs = FIRST_DELAY_MS;
     this.waitingFiles++;
     try {
       for (let count = 1; ; count++) {
         const remainingMs = Math.max(0, deadline - Date.now());
         await sleep(Math.min(delayMs, remainingMs), undefined, { signal: stopped });
-        const status = await this.limiter.run(() => this.poll(file, stamp, { count, deadline }));
+        const status = await this.limiter.run(() => this.poll(file, stamp, { ...options, count, deadline }));
         if (isFinal(status)) return status;
         delayMs = Math.min(MAX_DELAY_MS, BACKOFF_RATE * delayMs);
       }
@@ -51,13 +60,13 @@ export class ResultWaiter {
   private async poll(
     file: FileObjects,
     stamp: Stamp,
-    { count, deadline }: { count: number; deadline: number },
+    { count, deadline, timeoutAdvice, earlierReportAt }: WaitOptions & { count: number; deadline: number },
   ): Promise<UploadStatus> {
     const { session, concurrencyLimit } = this.deployment;
     const isLast = Date.now() >= deadline;
     const isThorough = isLast || count % THOROUGH_EVERY === 0;
 
-    const status = await concurrencyLimit(getUploadStatus, file, stamp, session);
+    const status = await concurrencyLimit(() => this.getNewStatus(file, stamp, earlierReportAt));
     if (isFinal(status)) return status;
     if (status.state === "pending" && !isThorough) return status;
 
@@ -67,9 +76,22 @@ export class ResultWaiter {
       const isHopeless = isLast || (await concurrencyLimit(isWrittenSince, status.object, uploadedAt));
       if (isHopeless) throw status.error;
     }
-    if (isLast) throw timedOut(file.output, session.timeoutMs);
+    if (isLast) throw timedOut(file.output, session.timeoutMs, timeoutAdvice);
     return status;
   }
+
+  /** The upload's status, which is "pending" while its only result is the earlier report. */
+  private async getNewStatus(file: FileObjects, stamp: Stamp, earlierReportAt?: Date): Promise<UploadStatus> {
+    // The time is read first. Read afterwards, a new report's time could be paired with the earlier one's text.
+    const isReportEarlier = earlierReportAt !== undefined && (await isWrittenAt(file.report, earlierReportAt));
+    const status = await getUploadStatus(file, stamp, this.deployment.session);
+    return status.state === "refused" && isReportEarlier ? { state: "pending" } : status;
+  }
+}
+
+async function isWrittenAt(object: S3Object, time: Date): Promise<boolean> {
+  const headers = await headObject(object);
+  return headers?.LastModified?.getTime() === time.getTime();
 }
 
 /** Throws if another upload has replaced ours. Resolves to the time of ours, or to undefined if it was deleted. */
@@ -87,10 +109,7 @@ async function isWrittenSince({ client, location }: S3Object, time: Date | undef
   return writtenAt !== undefined && time !== undefined && writtenAt >= time;
 }
 
-function timedOut({ location }: S3Object, timeoutMs: number): Error {
-  return new Error(
-    `timed out after ${timeoutMs / 1_000} s: for five minutes after a fresh deploy an upload may trigger nothing, ` +
-      'which "hyperloop retry" fixes. Otherwise check that the stack uses this bucket and these prefixes, look in ' +
-      `its failure queue, or raise --timeout. The output may yet appear at s3://${location.Bucket}/${location.Key}`,
-  );
+function timedOut({ location }: S3Object, timeoutMs: number, advice: string): Error {
+  const url = `s3://${location.Bucket}/${location.Key}`;
+  return new Error(`timed out after ${timeoutMs / 1_000} s: ${advice}. The output may yet appear at ${url}`);
 }

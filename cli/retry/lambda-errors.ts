@@ -1,0 +1,51 @@
+// What each way in which a synchronous invocation can fail means.
+import type { TooManyRequestsException } from "@aws-sdk/client-lambda";
+import { isErrorNamed, statusOf } from "../../lambda/bucket/errors.ts";
+import { joinLines } from "../command.ts";
+import { isTransient, summaryOf } from "../remote/errors.ts";
+
+const HTTP_BAD_GATEWAY = 502;
+
+/** A request that fails sooner than this was not waiting for a slow file. Often it met a connection just closed. */
+const QUICK_FAILURE_MS = 1_000;
+
+/** The payload of a function that has failed, as "errorType: errorMessage". Any other payload is shown as it is. */
+export function describeFunctionError(payload: string): string {
+  try {
+    const { errorType, errorMessage } = JSON.parse(payload);
+    const parts = [errorType, errorMessage].filter((part) => typeof part === "string");
+    return joinLines(parts.join(": ") || payload);
+  } catch {
+    return joinLines(payload);
+  }
+}
+
+export function isThrottled(error: unknown): error is TooManyRequestsException {
+  return isErrorNamed(error, "TooManyRequestsException");
+}
+
+/** Lambda answers 502 where the function's own settings are at fault, such as its KMS key or its VPC. */
+export function cannotStartFunction(error: unknown): error is Error {
+  return isFromLambda(error) && statusOf(error) === HTTP_BAD_GATEWAY;
+}
+
+/** Whether a request may have started the function, and then lost its connection, as to a proxy's idle timeout. */
+export function mayStillBeRunning(error: unknown, elapsedMs: number): boolean {
+  if (elapsedMs < QUICK_FAILURE_MS) return false;
+  if (isFromLambda(error) || hasNeverConnected(error)) return false;
+  return isTransient(error);
+}
+
+/** Lambda names each of its errors. A proxy's error page has no such name. */
+function isFromLambda(error: unknown): boolean {
+  return error instanceof Error && error.name.endsWith("Exception");
+}
+
+function hasNeverConnected(error: unknown): boolean {
+  const { syscall } = error as NodeJS.ErrnoException;
+  if (syscall === "getaddrinfo" || syscall === "connect") return true;
+  // Node has tried each of the host's addresses.
+  if (error instanceof AggregateError) return true;
+  // The SDK's connection timeout has no code.
+  return summaryOf(error).includes("did not establish a connection");
+}

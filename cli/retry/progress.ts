@@ -1,0 +1,76 @@
+import { counted, printable } from "../command.ts";
+import { printLine, warn } from "../io.ts";
+import { StatusLine } from "../status-line.ts";
+
+/** How one input ended. */
+export type Outcome = { readonly state: "solved" } | { readonly state: "refused" | "failed"; readonly cause: string };
+
+/** Counts the inputs of a `retry --wait`, and prints all that it says. */
+export class Progress implements Disposable {
+  private readonly total: number;
+  private readonly counts = { solved: 0, refused: 0, failed: 0 };
+  private readonly line = new StatusLine(() => `waiting for ${this.remaining}: ${this.describeCounts()}`);
+  private hasBeenThrottled = false;
+
+  constructor(total: number) {
+    this.total = total;
+    this.line.show();
+  }
+
+  get areAllSolved(): boolean {
+    return this.counts.solved === this.total;
+  }
+
+  printOutcome(name: string, outcome: Outcome): void {
+    this.counts[outcome.state]++;
+    this.line.hide();
+    if (outcome.state === "solved") printLine(`${printable(name)}: solved`);
+    else warn(`${printable(name)}: ${outcome.state}: ${outcome.cause}`);
+    this.line.show();
+  }
+
+  /** Prints only the first such message. */
+  throttled(message: string): void {
+    if (!this.hasBeenThrottled) this.printMessage(message);
+    this.hasBeenThrottled = true;
+  }
+
+  disconnected(name: string, reason: string): void {
+    this.printMessage(`${printable(name)}: lost the connection to Lambda (${reason}), so waiting for its result in S3`);
+  }
+
+  printTotals(): void {
+    this.line.hide();
+    warn(`${counted(this.total, "input")}: ${this.describeCounts()}`);
+  }
+
+  /** Says how far a run got that could not go on, if any input had ended. */
+  printStopped(): void {
+    this.line.hide();
+    if (this.ended > 0) warn(`stopped with ${this.remaining} left: ${this.describeCounts()}`);
+  }
+
+  [Symbol.dispose](): void {
+    this.line[Symbol.dispose]();
+  }
+
+  private get ended(): number {
+    const { solved, refused, failed } = this.counts;
+    return solved + refused + failed;
+  }
+
+  private get remaining(): string {
+    return `${this.total - this.ended} of ${counted(this.total, "input")}`;
+  }
+
+  private describeCounts(): string {
+    const { solved, refused, failed } = this.counts;
+    return `${solved} solved, ${refused} refused, ${failed} failed`;
+  }
+
+  private printMessage(message: string): void {
+    this.line.hide();
+    warn(message);
+    this.line.show();
+  }
+}
