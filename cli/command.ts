@@ -1,6 +1,8 @@
 import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { quote, unicodeEscape } from "../lambda/core/model/input-error.ts";
 
+export { counted } from "../lambda/core/model/input-error.ts";
+
 export const EXIT = { ok: 0, refused: 1, usage: 2, failed: 3, interrupted: 130 } as const;
 
 /** What a module under cli/ exports to be a command. */
@@ -57,11 +59,6 @@ export function messageOf(error: unknown): string {
 export function joinLines(message: string): string {
   const lines = message.split(/[\r\n]/).map((line) => line.trim());
   return lines.filter((line) => line !== "").join(" ");
-}
-
-/** As in "1 case" and "2 cases". */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** Quotes and escapes a text that has control characters, which could disturb a terminal or split a line. */

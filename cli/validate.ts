@@ -11,8 +11,8 @@ export const help = `Usage: hyperloop validate [FILE] [--strict]
 
 Checks FILE, or standard input, against every constraint of the contest problem, including those that solve
 does not enforce: the sizes and their totals, no loops, no two connections between one pair of cities, and
-every ferry present. Names the first violation, and exits with 1. It accepts the encodings and the spacing
-that solve does.
+a direct connection from each city to the next. Names the first violation, and exits with 1. It accepts the
+encodings and the spacing that solve does.
 
 Options:
   --strict   Allow only the bytes that a contestant's program may rely on: ASCII, single spaces, LF, a final

@@ -55,7 +55,10 @@ export class StatementRules implements Inspector {
   endCase(): void {
     for (let city = 1; city < this.cities; city++) {
       if (this.lineOfPair.has(this.pair(city, city + 1))) continue;
-      throw new Violation(this.headerPlace, `a ferry between cities ${city} and ${city + 1}`, "none");
+      const next = city + 1;
+      const expected = `a direct connection between cities ${city} and ${next}, as a line "${city} ${next} length"`;
+      const found = `none in the ${this.lineOfPair.size} connections that this header announced`;
+      throw new Violation(this.headerPlace, expected, found);
     }
   }
 

@@ -1,15 +1,8 @@
-import { InputError } from "./model/input-error.ts";
-import type { Island } from "./model/island.ts";
-import { DEFAULT_LIMIT, describeLimit, fits, MAX_LENGTH } from "./model/limits.ts";
+import { type Case, checkedSizeOf, connectAll } from "./case.ts";
 import { SolverPool } from "./pool.ts";
 
+export type { Case } from "./case.ts";
 export { InputError, type InputErrorCode } from "./model/input-error.ts";
-
-/** One case: cities 1 to `cities`, and the connections between them. */
-export interface Case {
-  readonly cities: number;
-  readonly connections: readonly (readonly [from: number, to: number, length: number])[];
-}
 
 /** A best route from city 1 to city n. `legs[i]` is the length from `cities[i]` to `cities[i + 1]`. */
 export interface Route {
@@ -76,38 +69,18 @@ function bytesOf(chunk: unknown): Uint8Array {
 
 /**
  * Solves one case that is in memory.
- * @throws InputError for a case that a file could not hold either.
+ * @throws InputError for a case that a file could not hold either, and TypeError for a value of another shape.
  */
-export function solveCase({ cities, connections }: Case): Route {
-  const size = { cities, connections: connections.length };
-  if (!Number.isInteger(cities) || cities < 2) {
-    throw new InputError("OUT_OF_RANGE", `expected at least two cities, found ${cities}`);
-  }
-  if (!fits(size, DEFAULT_LIMIT)) {
-    const cause = `expected ${describeLimit(DEFAULT_LIMIT)}, found ${cities} and ${size.connections}`;
-    throw new InputError("CASE_TOO_LARGE", cause);
-  }
-
+export function solveCase(input: Case): Route {
+  const size = checkedSizeOf(input);
   const fileSolver = pool.acquire();
   const { solver } = fileSolver;
   try {
     solver.begin(size);
-    connectAll(solver.island, connections);
+    connectAll(solver.island, input.connections);
     const route = solver.solveInPlace();
     return { distance: route.distance, cities: [...route.cities], legs: [...route.legs] };
   } finally {
     pool.release(fileSolver);
   }
-}
-
-function connectAll(island: Island, connections: Case["connections"]): void {
-  for (const [from, to, length] of connections) {
-    if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
-      const expected = `whole cities from 1 to ${island.cities} and a whole length from 1 to ${MAX_LENGTH}`;
-      const cause = `connections[${island.connections}]: expected ${expected}, found [${from}, ${to}, ${length}]`;
-      throw new InputError("OUT_OF_RANGE", cause);
-    }
-    island.connect(from, to, length);
-  }
-  island.requireFerry();
 }

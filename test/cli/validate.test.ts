@@ -29,7 +29,10 @@ describe("validate", () => {
       "line 17 (case 2): expected at most one connection between cities 4 and 2, found another on line 16",
       () => SAMPLE.replace("3 6 1", "4 2 1"),
     ],
-    ["line 9 (case 2): expected a ferry between cities 5 and 6, found none", () => SAMPLE.replace("5 6 10", "5 1 10")],
+    [
+      'line 9 (case 2): expected a direct connection between cities 5 and 6, as a line "5 6 length", found none in the 11 connections that this header announced',
+      () => SAMPLE.replace("5 6 10", "5 1 10"),
+    ],
     [
       "line 400006 (case 5): expected 1 to 400000 cities in all cases together, found 400003",
       () => `5\n${ring(100_000).repeat(4)}${ring(3)}`,
@@ -68,7 +71,7 @@ describe("validate --strict", () => {
     ["a loop, then a trailing space", "1\n3 3\n1 1 1\n2 3 1\n3 1 1 \n", /: line 3 .*a loop/],
     ["a trailing space, then a loop", "1\n3 3\n1 2 1 \n2 3 1\n3 3 1\n", /: line 3: .*single spaces/],
     ["a long leg, then no final newline", "1\n3 3\n1 2 50001\n2 3 1\n3 1 1", /: line 3 .*a length/],
-    ["a missing ferry, then a blank line", "1\n4 4\n1 2 1\n2 4 1\n3 4 1\n4 1 1\n\n", /: line 2 .*a ferry/],
+    ["a missing ferry, then a blank line", "1\n4 4\n1 2 1\n2 4 1\n3 4 1\n4 1 1\n\n", /: line 2 .*a direct connection/],
     ["too many cases, then binary data", "601\n\0\0\0\0\0", /: line 1: .*600 cases/],
     ["a bad first line", "01\n3 3\n1 1 1\n", /: line 1: .*leading zero/],
     ["only an early end", "1\n3 3\n1 2 1\n", /: line 4 .*the end of the file/],

@@ -44,6 +44,11 @@ export function atPlace(place: Place, message: string): string {
   return message;
 }
 
+/** As in "1 case" and "2 cases". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 const QUOTED_CHARACTERS = 40;
 
 /** Quotes the start of some text in printable ASCII, so that it is harmless in a terminal, a log and JSON. */

@@ -1,4 +1,3 @@
-import { InputError, type Place } from "./input-error.ts";
 import { type CaseLimit, MAX_LENGTH, type Size } from "./limits.ts";
 import type { Region } from "./region.ts";
 
@@ -62,10 +61,8 @@ export class Island implements Size {
     this.connections = count;
   }
 
-  /** Throws if nothing joins cities 1 and n directly. The solver needs that ferry to bound every distance. */
-  requireFerry(place?: Place): void {
-    if (this.ferry !== NO_FERRY) return;
-    const cause = `expected a ferry between cities 1 and ${this.cities} among the connections, found none`;
-    throw new InputError("MISSING_FERRY", cause, place);
+  /** Whether a connection joins cities 1 and n directly. The solver needs that ferry to bound every distance. */
+  get hasFerry(): boolean {
+    return this.ferry !== NO_FERRY;
   }
 }

@@ -1,6 +1,7 @@
-import { InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
+import { counted, InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
 import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
+import { type Counts, remarkOnCases, remarkOnConnections, remarkOnOneLine } from "./counts.ts";
 import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -106,7 +107,7 @@ export class Parser {
       else if (this.nextLine()) this.takeLine();
       else return false;
     }
-    sink.island.requireFerry({ line: this.headerLine, case: this.caseNumber });
+    if (!sink.island.hasFerry) throw this.missingFerryError();
     this.expectNextCase();
     return true;
   }
@@ -145,7 +146,7 @@ export class Parser {
 
   private takeLineAfterCases(): void {
     const closesFence = this.expected === RECORDS.fence && this.reader.line.fence === "bare";
-    if (!closesFence) throw this.lineError("TRAILING_DATA", this.expected.description);
+    if (!closesFence) throw this.lineError("TRAILING_DATA", this.expected.description, this.remarkOnCount());
     this.fences++;
     this.expected = RECORDS.nothing;
   }
@@ -153,7 +154,9 @@ export class Parser {
   private takeLineAsRecord(): void {
     const { flaw, count } = this.reader.line;
     if (flaw) throw this.flawError(flaw);
-    if (count !== this.expected.numbers) throw this.lineError("WRONG_NUMBER_COUNT", this.expected.description);
+    if (count !== this.expected.numbers) {
+      throw this.lineError("WRONG_NUMBER_COUNT", this.expected.description, this.remarkOnCount());
+    }
     this.takeRecord();
   }
 
@@ -204,11 +207,7 @@ export class Parser {
 
   private takeConnection(from: number, to: number, length: number): void {
     const { island } = this.sink;
-    if (!island.allows(from, to, length)) {
-      const citiesExist = island.allows(from, to, 1);
-      const allowed = citiesExist ? `a length from 1 to ${MAX_LENGTH}` : `cities from 1 to ${island.cities}`;
-      throw this.lineError("OUT_OF_RANGE", allowed);
-    }
+    if (!island.allows(from, to, length)) throw this.connectionError(from, to);
     this.inspector?.connection(from, to, this.place);
     island.connect(from | 0, to | 0, length | 0);
   }
@@ -226,18 +225,70 @@ export class Parser {
     return this.lineError(
       "NOT_A_NUMBER",
       flaw === "text" ? `${description}, in digits only` : description,
-      FLAWS[flaw],
+      this.remarkOnCount() ?? FLAWS[flaw],
     );
   }
 
   private oneLineError(found: "too many" | "too few"): InputError {
     const cause = `expected ${this.expected.description}, found ${found} numbers for a file on one line`;
-    return new InputError("WRONG_NUMBER_COUNT", cause, this.place);
+    return this.errorHere("WRONG_NUMBER_COUNT", cause);
+  }
+
+  private connectionError(from: number, to: number): InputError {
+    const { island } = this.sink;
+    const citiesExist = island.allows(from, to, 1);
+    if (citiesExist) return this.lineError("OUT_OF_RANGE", `a length from 1 to ${MAX_LENGTH}`);
+    const isAboveCount = Math.max(from, to) > island.cities;
+    const remark = isAboveCount ? `the header on line ${this.headerLine} announced ${island.cities} cities` : undefined;
+    return this.lineError("OUT_OF_RANGE", `cities from 1 to ${island.cities}`, remark);
+  }
+
+  private missingFerryError(): InputError {
+    const { cities } = this.sink.island;
+    const expected = `a direct connection between cities 1 and ${cities}, as a line "1 ${cities} length"`;
+    const found = `none in the ${counted(this.connectionCount, "connection")} that this header announced`;
+    const place = { line: this.headerLine, case: this.caseNumber };
+    return new InputError("MISSING_FERRY", `expected ${expected}, found ${found}`, place);
+  }
+
+  /** For a line that would be right in another place: a remark on the count that has put it in this one. */
+  private remarkOnCount(): string | undefined {
+    const isBeforeCases = this.caseNumber === 0;
+    const isAfterClosingFence = this.fences === 2;
+    if (isBeforeCases || isAfterClosingFence) return undefined;
+
+    const { count, flaw, fence } = this.reader.line;
+    const isConnection = !flaw && count === RECORDS.connection.numbers;
+    if (isConnection) return remarkOnConnections(this.counts);
+
+    const isHeader = !flaw && count === RECORDS.header.numbers;
+    const isClosingFence = this.fences === 1 && fence === "bare";
+    if (!isHeader && !isClosingFence) return undefined;
+    return this.expected === RECORDS.connection ? remarkOnConnections(this.counts) : remarkOnCases(this.counts);
+  }
+
+  private get counts(): Counts {
+    // Once a case is whole, solving it drops some of the island's connections.
+    const isCaseWhole = this.expected !== RECORDS.connection;
+    return {
+      // Only a slice can lack this count, and its report comes from a second reading, which has it.
+      announcedCases: this.announced ?? 0,
+      caseNumber: this.caseNumber,
+      headerLine: this.headerLine,
+      announcedConnections: this.connectionCount,
+      readConnections: isCaseWhole ? this.connectionCount : this.sink.island.connections,
+    };
   }
 
   /** An error about the line last read. */
   private lineError(code: InputErrorCode, expected: string, remark?: string): InputError {
-    const cause = `expected ${expected}, found ${this.reader.line.quoted}`;
-    return new InputError(code, remark ? `${cause}: ${remark}` : cause, this.place);
+    return this.errorHere(code, `expected ${expected}, found ${this.reader.line.quoted}`, remark);
+  }
+
+  private errorHere(code: InputErrorCode, cause: string, remark?: string): InputError {
+    const parts = [cause];
+    if (remark) parts.push(remark);
+    else if (this.isOneLineFile && this.caseNumber > 0) parts.push(remarkOnOneLine(this.counts));
+    return new InputError(code, parts.join(": "), this.place);
   }
 }

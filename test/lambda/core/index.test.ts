@@ -77,7 +77,9 @@ describe("the library", () => {
   it("is not disturbed by a stream that was refused or left unfinished", async () => {
     await refusalOf(GARBLED);
     for await (const _ of solveStream(generated("ladder", { cities: 30_000, cases: 2 }))) break;
-    expect(() => solveCase({ cities: 3, connections: [[1, 2, 1]] })).toThrow("ferry");
+    expect(() => solveCase({ cities: 3, connections: [[1, 2, 1]] })).toThrow(
+      "expected a direct connection between cities 1 and 3, as [1, 3, length], found none",
+    );
     expect(await solve(SAMPLE)).toBe(SAMPLE_OUTPUT);
     expect(solveCase(referenceRead(SAMPLE)[1]).distance).toBe(20);
   });
@@ -98,5 +100,53 @@ describe("the library", () => {
     [1e9, [1, 2, 1], "CASE_TOO_LARGE"],
   ])("refuses %d cities with the connection %j", (cities, connection, code) => {
     expect(() => solveCase({ cities, connections: [connection] })).toThrow(expect.objectContaining({ code }));
+  });
+});
+
+describe("solveCase, called from plain JavaScript,", () => {
+  const errorOf = (input) => {
+    try {
+      return solveCase(input);
+    } catch (error) {
+      return error;
+    }
+  };
+  const withRow = (row) => ({ cities: 3, connections: [[1, 3, 9], row] });
+
+  it.each([
+    [{ cities: "3", connections: [[1, 3, 9]] }, 'found the string "3"'],
+    [{ cities: 3n, connections: [[1, 3, 9]] }, "found 3n"],
+    [withRow(["1", "2", "4"]), 'found ["1", "2", "4"]'],
+    [withRow([1, 2, "4\r"]), 'found [1, 2, "4\\r"]'],
+    [withRow([1, 2, 4n]), "found [1, 2, 4n]"],
+    [withRow([1, [2], null]), "found [1, [ 2 ], null]"],
+    [withRow([1, 2, Symbol("far")]), "found [1, 2, Symbol(far)]"],
+    [withRow("1,2,4"), 'found the string "1,2,4"'],
+  ])("shows the type of a wrong value: %#", (input, ending) => {
+    const error = errorOf(input);
+    expect(error).toBeInstanceOf(InputError);
+    expect([error.code, error.message.slice(-ending.length)]).toEqual(["OUT_OF_RANGE", ending]);
+  });
+
+  it.each([
+    [withRow({ from: 1, to: 2, length: 4 }), /^connections\[1\]: .*found { from: 1, to: 2, length: 4 }$/],
+    [withRow(null), /found null$/],
+    [{ cities: 3, connections: [1, 3, 9] }, /found 1$/],
+    [{ cities: 3, edges: [[1, 3, 9]] }, /found { cities: 3, edges: \[Array\] }$/],
+    [{ cities: 3, connections: new Set([[1, 3, 9]]) }, /found Set\(1\)/],
+    [{ cities: 3, connections: [[1, 3, 9]].values() }, /Array Iterator/],
+    [{ cities: 3, connections: "1 3 9" }, /found the string "1 3 9"$/],
+    [undefined, /found undefined$/],
+  ])("throws a TypeError that shows the right shape: %#", (input, found) => {
+    const error = errorOf(input);
+    expect(error).toBeInstanceOf(TypeError);
+    expect(error.message).toContain("[from, to, length]");
+    expect(error.message).toMatch(found);
+  });
+
+  it("takes typed arrays as rows, ignores further columns, and takes any iterable list with a length", () => {
+    const rows = [Int32Array.of(1, 3, 9), [1, 2, 4, "a road"], [2, 3, 1]];
+    const list = { length: 3, [Symbol.iterator]: () => rows.values() };
+    for (const connections of [rows, list]) expect(solveCase({ cities: 3, connections }).legs).toEqual([4, 1]);
   });
 });

@@ -106,6 +106,20 @@ describe("every slice size gives the single run's result", () => {
     expect((await expectSingleResult(file, [60_000, 600_000])).report.code).toBe("LINE_TOO_LONG");
   });
 
+  it.each([THREE, `~~~\n${THREE}~~~\n`])(
+    "with any one connection removed or doubled, naming the count",
+    async (file) => {
+      const lines = file.split("\n");
+      for (const [index, line] of lines.entries()) {
+        if (line.split(" ").length !== 3) continue;
+        for (const changed of [lines.toSpliced(index, 1), lines.toSpliced(index, 0, line)]) {
+          const { report } = await expectSingleResult(changed.join("\n"), [1, 5, 11, 23, 47, 90]);
+          expect(report.message).toMatch(/\d+ connections?/);
+        }
+      }
+    },
+  );
+
   it("for mutants", async () => {
     const random = new Random(12);
     for (let count = 0; count < 600; count++) {
