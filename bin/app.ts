@@ -4,9 +4,12 @@ import { HyperloopStack } from "../lib/hyperloop-stack.ts";
 
 const app = new App();
 
+const stackName: string | undefined = app.node.tryGetContext("stackName")?.toString();
+// An unset variable in a script gives an empty name. A warning of the CDK's own would fail `cdk synth --strict`.
+if (stackName === "") console.error(`stackName is empty, so the default is used: ${DEFAULT_STACK}`);
+
 // The construct id stays the same under any `stackName`, since some logical ids are derived from it.
 new HyperloopStack(app, DEFAULT_STACK, {
-  // An empty name, as from an unset CI variable, means the default.
-  stackName: app.node.tryGetContext("stackName")?.toString() || undefined,
+  stackName: stackName || undefined,
   description: "Solves the Hyperloop inputs uploaded to a bucket",
 });

@@ -1,13 +1,12 @@
 import { atPlace, InputError } from "../lambda/core/model/input-error.ts";
 import { readCases } from "../lambda/core/read/read-cases.ts";
-import { Solver } from "../lambda/core/solve/solver.ts";
 import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
 import { writeReport } from "./check/report.ts";
 import { Rejection, VERDICTS, type Verdict } from "./check/verdicts.ts";
 import { counted, messageOf, parse, UsageError } from "./command.ts";
 import { printVerdict, readChunks } from "./io.ts";
-import { solveKeepingConnections } from "./solved-case.ts";
+import { newSolverFor, solveKeepingConnections } from "./solved-case.ts";
 
 export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes]]]
 
@@ -38,7 +37,7 @@ export async function run(args: string[]): Promise<number> {
 }
 
 async function judge(input: string, output: string): Promise<Verdict> {
-  const solver = new Solver();
+  const solver = newSolverFor("check");
   const reader = new OutputReader(readChunks(output));
   let cases = 0;
   let rejection: Verdict | undefined;

@@ -1,10 +1,9 @@
 import { readCases } from "../lambda/core/read/read-cases.ts";
-import { Solver } from "../lambda/core/solve/solver.ts";
 import { counted, EXIT, parse, UsageError, wholeNumber } from "./command.ts";
 import { composeScene } from "./draw/scene.ts";
 import { renderSvg } from "./draw/svg.ts";
 import { readChunks, write } from "./io.ts";
-import { solveKeepingConnections } from "./solved-case.ts";
+import { newSolverFor, solveKeepingConnections } from "./solved-case.ts";
 
 export const help = `Usage: hyperloop draw FILE [--case N]
 
@@ -21,7 +20,7 @@ export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { case: { type: "string" } }, { required: ["FILE"], max: 1 });
   const wanted = wholeNumber("case", values.case, { min: 1, max: 1e9 }) ?? 1;
 
-  const solver = new Solver();
+  const solver = newSolverFor("draw");
   let cases = 0;
   let svg: string | undefined;
   // Reads on to the end, since a later error can mean that this case was misread.

@@ -1,5 +1,5 @@
 // Ends the process once a command has ended, with the command's exit code, whatever is still open or under way.
-import { EXIT, messageOf } from "./command.ts";
+import { EXIT, joinLines, messageOf } from "./command.ts";
 import { warn } from "./io.ts";
 
 /** How long Node gets to exit by itself after a command has ended. */
@@ -15,7 +15,7 @@ export function runAndExit(command: () => Promise<number>): void {
   process.on("uncaughtException", (error) => {
     // Work that outlives the command, such as a cancelled request, no longer matters.
     if (hasEnded) return;
-    warn(`hyperloop: unexpected error: ${messageOf(error)}`);
+    warn(`hyperloop: unexpected error: ${joinLines(messageOf(error))}`);
     end(EXIT.failed);
   });
 

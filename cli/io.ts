@@ -1,6 +1,6 @@
 // Blocking I/O through one buffer. Node's streams would allocate every chunk, and `solve` has no memory to spare.
 import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
-import { escapeControls, messageOf } from "./command.ts";
+import { escapeControls, joinLines, messageOf } from "./command.ts";
 
 export const STDIN = 0;
 const STDOUT = 1;
@@ -49,7 +49,7 @@ export function unreadable(path: string, cause: unknown): Error {
 
 /** "no such file or directory", from a message such as "ENOENT: no such file or directory, open 'a'". */
 export function reasonOf(error: unknown): string {
-  return messageOf(error).replace(/^\w+: (.*?), .*/s, "$1");
+  return joinLines(messageOf(error).replace(/^\w+: (.*?), .*/s, "$1"));
 }
 
 export function codeOf(error: unknown): string | undefined {

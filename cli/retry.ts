@@ -1,3 +1,4 @@
+import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { counted, EXIT, parse, printable, UsageError } from "./command.ts";
 import { printLine, warn } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, type Deployment, findDeployment } from "./remote/deployment.ts";
@@ -37,7 +38,8 @@ export async function run(args: string[]): Promise<number> {
   if (values.bucket !== undefined && !values.function) throw new UsageError("--bucket needs --function too");
   const deployment = await findDeployment(values);
   const functionName = values.function ?? deployment.functionName;
-  if (!functionName) throw new Error("the stack does not name its function: deploy it again, or pass --function");
+  if (!functionName)
+    throw new Error(`the stack has no ${OUTPUTS.function} output: deploy it with one, or pass --function`);
   const lambda = await RemoteFunction.of(functionName, deployment);
 
   const needsRetry: Filter = ({ state }) => state === "pending" || (state === "refused" && values.refused === true);

@@ -1,4 +1,5 @@
-import type { Solver } from "../lambda/core/solve/solver.ts";
+import { DEFAULT_LIMIT } from "../lambda/core/model/limits.ts";
+import { Solver } from "../lambda/core/solve/solver.ts";
 import type { RouteView } from "../lambda/core/solve/trace.ts";
 
 /** A case together with a best route. Connection i joins `from[i]` and `to[i]`, and is `length[i]` long. */
@@ -10,6 +11,13 @@ export interface SolvedCase {
   readonly length: Uint16Array;
   /** Valid until the solver reads its next case. */
   readonly best: RouteView;
+}
+
+/** A solver for a command that a deployment cannot stand in for, so that its errors advise no deploy. */
+export function newSolverFor(command: string): Solver {
+  const solver = new Solver();
+  solver.setLimit({ ...DEFAULT_LIMIT, advice: `${command} takes no larger case` });
+  return solver;
 }
 
 /** Solves the solver's case, for a command that needs its connections too. */

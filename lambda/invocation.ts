@@ -11,8 +11,9 @@ import { InputError } from "./core/model/input-error.ts";
 import { type CaseLimit, type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
 import { fileTooLarge } from "./core/read/decode.ts";
 import type { Slice } from "./core/read/slice-reader.ts";
+import { HEAD_BYTES, startOfPlainText } from "./core/read/sniff.ts";
 import { Deadline } from "./deadline.ts";
-import { outOfTimeInSingleRun } from "./out-of-time.ts";
+import { type FileFormat, outOfTimeInSingleRun } from "./out-of-time.ts";
 import { Sweeper } from "./v8/sweeper.ts";
 
 /** The memory that does not depend on the case: Node, the SDK, the buffers and a margin. */
@@ -63,15 +64,15 @@ export class Invocation implements Disposable {
 
     let cases = 0;
     let bytes = 0;
-    let isGzip = false;
+    let format: FileFormat = "utf-8";
     const pieces = this.workspace.fileSolver.solve(download.chunks(this.deadline.signal), {
       limit: this.caseLimit,
       fileLimit: slice ? FAN_OUT_LIMIT : this.singleRunLimit(),
       size,
       slice,
       onSolved: () => cases++,
-      onChunk: (chunk, isFromGzip) => {
-        isGzip = isFromGzip;
+      onChunk: (chunk, isGzip) => {
+        if (bytes === 0) format = formatOf(chunk, isGzip);
         this.checkTimeAndSweep(chunk);
         bytes += chunk.length;
       },
@@ -81,7 +82,7 @@ export class Invocation implements Disposable {
       return { cases, bytes };
     } catch (error) {
       // For a slice, the join replaces this report with one that counts the whole file's cases.
-      const outOfTime = outOfTimeInSingleRun(cases, { canFanOut: this.canFanOut, isGzip });
+      const outOfTime = outOfTimeInSingleRun(cases, { canFanOut: this.canFanOut, format, fileBytes: size });
       return { cases, bytes, refusal: this.refusalOrRethrow(error, outOfTime) };
     }
   }
@@ -116,6 +117,12 @@ export class Invocation implements Disposable {
     this.deadline.throwIfPassed();
     this.workspace.sweeper.sweepIfDue(chunk.length);
   }
+}
+
+/** A file that is not text at all is refused long before time runs out. */
+function formatOf(firstChunk: Uint8Array, isGzip: boolean): FileFormat {
+  if (isGzip) return "gzip";
+  return startOfPlainText(firstChunk.subarray(0, HEAD_BYTES)) === undefined ? "utf-16" : "utf-8";
 }
 
 function newWorkspace(): Workspace {

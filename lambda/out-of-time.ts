@@ -3,12 +3,23 @@ import type { Refusal } from "./bucket/report.ts";
 
 const SPLIT_THE_FILE = "split the file between cases";
 
-export function outOfTimeInSingleRun(cases: number, run: { canFanOut: boolean; isGzip: boolean }): Refusal {
+/** How a file is stored. Fan-out slices only plain UTF-8. */
+export type FileFormat = "utf-8" | "utf-16" | "gzip";
+
+export interface SingleRun {
+  readonly canFanOut: boolean;
+  readonly format: FileFormat;
+  readonly fileBytes: number;
+}
+
+export function outOfTimeInSingleRun(cases: number, { canFanOut, format, fileBytes }: SingleRun): Refusal {
   const when = `after ${cases} cases`;
-  // Gzip is never sliced.
-  if (run.isGzip) return outOfTime(when, SPLIT_THE_FILE);
-  if (run.canFanOut) return outOfTime(when, "give fanOut plain UTF-8 that is larger than sliceBytes");
-  return outOfTime(when, "turn on fanOut, which slices plain UTF-8 that is larger than sliceBytes");
+  if (format === "gzip") return outOfTime(when, SPLIT_THE_FILE);
+  if (format === "utf-16")
+    return outOfTime(when, "save the file as UTF-8, which is smaller, and which fanOut can slice");
+  const belowFileSize = `below the file's ${fileBytes} bytes`;
+  if (canFanOut) return outOfTime(when, `give fanOut a smaller sliceBytes, ${belowFileSize}`);
+  return outOfTime(when, `turn on fanOut, with a sliceBytes ${belowFileSize}`);
 }
 
 /** `cases` counts from the start of the file, and not of the slice. */

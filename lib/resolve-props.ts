@@ -2,6 +2,7 @@ import { Annotations, Duration, RemovalPolicy, Stack, Token } from "aws-cdk-lib"
 import type { Construct } from "constructs";
 import { type Prefixes, requireSafePrefixes, resolvePrefixes } from "../lambda/bucket/layout.ts";
 import { DEFAULT_MEMORY_MB } from "../lambda/bucket/settings.ts";
+import { describeValue } from "../lambda/core/model/describe-value.ts";
 import { MAX_STREAM_BYTES } from "../lambda/core/model/limits.ts";
 import type { HyperloopProps } from "./props.ts";
 
@@ -47,7 +48,11 @@ export function resolveProps(scope: Construct, props: HyperloopProps): ResolvedP
     errors: requireLiteral("errorsPrefix", props.errorsPrefix),
   });
   requireWithin("memorySize", memorySize, { min: 128, max: 10_240, unit: "MB" });
-  requireWithin("timeout", timeout.toSeconds(), { min: 5, max: 900, unit: "seconds" });
+  if (typeof timeout?.toSeconds !== "function") {
+    throw new Error(`timeout must be a Duration, such as Duration.seconds(300), found ${describeValue(timeout)}`);
+  }
+  // The CDK's own check for a whole number would not show that the amount is a string.
+  requireWithin("timeout", timeout.toSeconds({ integral: false }), { min: 5, max: 900, unit: "seconds" });
   if (trigger !== "notification" && trigger !== "eventBridge") {
     throw new Error(`trigger must be "notification" or "eventBridge", found ${JSON.stringify(trigger)}`);
   }
@@ -71,8 +76,18 @@ export function resolveProps(scope: Construct, props: HyperloopProps): ResolvedP
     memorySize,
     timeout,
     removalPolicy,
-    slicing: props.fanOut ? resolveSlicing(props, prefixes) : undefined,
+    slicing: isFanOutOn(scope, props.fanOut) ? resolveSlicing(props, prefixes) : undefined,
   };
+}
+
+/** CDK context from `-c` is always a string, and its type, `any`, passes for a boolean. */
+function isFanOutOn(scope: Construct, fanOut: boolean | string | undefined): boolean {
+  if (typeof fanOut !== "string" || fanOut === "") return Boolean(fanOut);
+  const word = fanOut.trim().toLowerCase();
+  if (word === "true" || word === "false") return word === "true";
+  // An error or a warning would fail an app that deploys with "yes".
+  Annotations.of(scope).addInfo(`fanOut is ${describeValue(fanOut)}, which turns it on. Set it to true or false.`);
+  return true;
 }
 
 function warnOfIgnoredFanOutProps(scope: Construct, props: HyperloopProps): void {
@@ -103,7 +118,7 @@ function requireWithin(name: string, value: number, range: { min: number; max: n
   if (Token.isUnresolved(value)) return;
   const { min, max, unit } = range;
   if (Number.isInteger(value) && value >= min && value <= max) return;
-  throw new Error(`${name} must be a whole number of ${unit} from ${min} to ${max}, found ${value}`);
+  throw new Error(`${name} must be a whole number of ${unit} from ${min} to ${max}, found ${describeValue(value)}`);
 }
 
 /** Throws if the bucket's region or account is known to differ from the stack's. */

@@ -5,8 +5,10 @@ import { type FileObjects, objectsOf } from "../../lambda/bucket/objects.ts";
 import { DEFAULT_STACK, OUTPUTS } from "../../lambda/bucket/settings.ts";
 import { quote } from "../../lambda/core/model/input-error.ts";
 import { messageOf, UsageError, wholeNumber } from "../command.ts";
+import { warn } from "../io.ts";
 import { connect } from "./connect.ts";
 import { Session } from "./session.ts";
+import type { StackOutputs } from "./stack.ts";
 
 /** A little longer than the function's longest timeout, of 900 s. */
 const DEFAULT_TIMEOUT_SECONDS = 960;
@@ -61,18 +63,10 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
 
-  const stack = flags.stack || DEFAULT_STACK;
-  let outputs: Record<string, string | undefined> = {};
-  if (!givenBucket) {
-    // Loading CloudFormation's client takes time, so it is done only here.
-    const { getStackOutputs } = await import("./stack.ts");
-    outputs = await getStackOutputs(stack, session);
-  }
-
-  const bucket = givenBucket ?? outputs[OUTPUTS.bucket];
-  if (!bucket) {
-    throw new Error(`stack "${stack}" has no ${OUTPUTS.bucket} output: wait for its deploy, or pass --bucket`);
-  }
+  const outputs: StackOutputs = givenBucket
+    ? { [OUTPUTS.bucket]: givenBucket }
+    : await lookUpStack(flags.stack, session);
+  const bucket = outputs[OUTPUTS.bucket];
   const prefixes = prefixesOf({
     input: flags["input-prefix"] ?? outputs[OUTPUTS.input],
     output: flags["output-prefix"] ?? outputs[OUTPUTS.output],
@@ -88,6 +82,14 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
     concurrencyLimit: pLimit(concurrency),
     objectsOf: (name) => objectsOf(client, bucket, keysFor(name, prefixes)),
   };
+}
+
+async function lookUpStack(name: string | undefined, session: Session): Promise<StackOutputs> {
+  // An unset variable in a script gives an empty name.
+  if (name === "") warn(`--stack is empty, so the default is used: ${DEFAULT_STACK}`);
+  // Loading CloudFormation's client takes time, so it is done only here.
+  const { getStackOutputs } = await import("./stack.ts");
+  return getStackOutputs(name || DEFAULT_STACK, session);
 }
 
 function bucketName(flag: string): string {

@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { operationOf } from "../../lambda/bucket/errors.ts";
+import { joinLines } from "../command.ts";
 import type { AccountFlags } from "./cdk-settings.ts";
 import { signIn, signInAdviceFor } from "./credentials.ts";
 import { explainFatal, isTransient, type RequestLabel } from "./errors.ts";
@@ -118,7 +119,11 @@ export class Session {
   /** Stops the run if every other request would meet the same error. Resolves to the error for this request. */
   private async giveUp(error: unknown, options: RetryOptions): Promise<unknown> {
     const explanation = explainFatal(error, options, signInAdviceFor(this.settings));
-    if (explanation === undefined) return error;
+    if (explanation === undefined) {
+      // The SDK's message has several lines where it cannot parse a response, such as a gateway's error page.
+      if (error instanceof Error) error.message = joinLines(error.message);
+      return error;
+    }
 
     const isolated = await options.isolate?.(error, explanation);
     if (isolated) return isolated;

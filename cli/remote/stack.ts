@@ -1,16 +1,35 @@
-import { CloudFormationClient, DescribeStacksCommand } from "@aws-sdk/client-cloudformation";
+import { CloudFormationClient, DescribeStacksCommand, type Stack } from "@aws-sdk/client-cloudformation";
 import { isErrorNamed } from "../../lambda/bucket/errors.ts";
+import { OUTPUTS } from "../../lambda/bucket/settings.ts";
 import type { Session } from "./session.ts";
 
 /** A stack's outputs, by name. */
-export async function getStackOutputs(stack: string, session: Session): Promise<Record<string, string | undefined>> {
+export type StackOutputs = Record<string, string | undefined> & Record<typeof OUTPUTS.bucket, string>;
+
+/** Throws unless the outputs include the bucket's name. */
+export async function getStackOutputs(stack: string, session: Session): Promise<StackOutputs> {
+  const { Outputs = [], StackStatus } = (await describeStack(stack, session)) ?? {};
+  const outputs = Object.fromEntries(Outputs.map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]));
+  if (outputs[OUTPUTS.bucket]) return outputs;
+  throw new Error(`stack "${stack}" has no ${OUTPUTS.bucket} output: ${explainNoOutputs(StackStatus)}`);
+}
+
+function explainNoOutputs(status = ""): string {
+  if (status === "DELETE_IN_PROGRESS") return `it is being deleted`;
+  const hasFirstDeployFailed = status === "CREATE_FAILED" || status.startsWith("ROLLBACK_");
+  if (hasFirstDeployFailed) return `its deploy failed (${status}), and its events in CloudFormation say why`;
+  if (status.endsWith("_IN_PROGRESS")) return `wait for its deploy (${status}), or pass --bucket`;
+  const names = Object.values(OUTPUTS).join(", ");
+  return `the construct adds no outputs, so give the stack ${names}, as examples/cdk-app.cts does, or pass --bucket`;
+}
+
+async function describeStack(stack: string, session: Session): Promise<Stack | undefined> {
   const client = new CloudFormationClient(session.clientConfig);
   const label = { target: `stack "${stack}"`, permission: "cloudformation:DescribeStacks" };
   client.middlewareStack.add(session.retryMiddleware(() => label));
   try {
     const { Stacks } = await client.send(new DescribeStacksCommand({ StackName: stack }));
-    const outputs = Stacks?.[0]?.Outputs ?? [];
-    return Object.fromEntries(outputs.map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]));
+    return Stacks?.[0];
   } catch (error) {
     // This is CloudFormation's error for a stack that does not exist.
     if (!isErrorNamed(error, "ValidationError")) throw error;

@@ -7,10 +7,11 @@ import { ROOT } from "../support/inputs.ts";
 async function synth(context) {
   const CDK_OUTDIR = folderWith();
   const env = { CDK_OUTDIR, CDK_CONTEXT_JSON: JSON.stringify(context) };
-  expect(await run(process.execPath, [join(ROOT, "bin", "app.ts")], { env })).toMatchObject({ code: 0 });
+  const { code, stdout, stderr } = await run(process.execPath, [join(ROOT, "bin", "app.ts")], { env });
+  expect([code, stdout]).toEqual([0, ""]);
   const read = (name) => JSON.parse(readFileSync(join(CDK_OUTDIR, name), "utf8"));
   const { stackName = "HyperloopStack", templateFile } = read("manifest.json").artifacts.HyperloopStack.properties;
-  return { stackName, template: read(templateFile) };
+  return { stackName, template: read(templateFile), stderr };
 }
 
 it.each([{}, { fanOut: true, trigger: "eventBridge" }])(
@@ -19,9 +20,13 @@ it.each([{}, { fanOut: true, trigger: "eventBridge" }])(
     const [usual, second] = await Promise.all([synth(context), synth({ ...context, stackName: "Second" })]);
     expect([usual.stackName, second.stackName]).toEqual(["HyperloopStack", "Second"]);
     expect(second.template).toEqual(usual.template);
+    expect([usual.stderr, second.stderr]).toEqual(["", ""]);
   },
 );
 
-it("takes an empty stackName for the default", async () => {
-  expect((await synth({ stackName: "" })).stackName).toBe("HyperloopStack");
+it("takes an empty stackName for the default, and says so", async () => {
+  expect(await synth({ stackName: "" })).toMatchObject({
+    stackName: "HyperloopStack",
+    stderr: "stackName is empty, so the default is used: HyperloopStack\n",
+  });
 });

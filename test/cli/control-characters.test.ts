@@ -5,7 +5,7 @@ import { useDeployment } from "../support/deployment.ts";
 import { GARBLED, SAMPLE } from "../support/inputs.ts";
 import { lambdaService } from "../support/services.ts";
 
-const { s3, command, submit, trigger, onUpload, metadataOf } = await useDeployment();
+const { s3, proxy, command, submit, trigger, onUpload, metadataOf } = await useDeployment();
 
 const CONTROLS = "\x1b\x7f\x80\x9b\x9f";
 const ESCAPED = "\\u001b\\u007f\\u0080\\u009b\\u009f";
@@ -44,5 +44,25 @@ describe("no control character from a name or a report is printed", () => {
 
   it.each([[["solve"]], [["submit"]], [[]]])("in the error of %j for a file that is missing", async (words) => {
     expectEscaped(await hyperloop([...words, `./name${CONTROLS}\nforged`]), "name");
+  });
+});
+
+describe("a message of several lines is printed as one, with no escape", () => {
+  const PAGE = "<html>\r\n<body>\r\n<h1>413 Request Entity Too Large</h1>\r\n<hr>\r\n</body>\r\n</html>\r\n";
+
+  it("for a gateway's page in place of S3's response", async () => {
+    proxy.inject("PutObject", ({ response }) => response.writeHead(413).end(PAGE), { times: Infinity });
+    const { stderr } = await submit(folderWith({ "a\nforged": SAMPLE }), ["a\nforged"]);
+    expect(stderr).toMatch(/^a\\u000aforged: PutObject [^\\\n]* got status 413: [^\\\n]*\n1 file: [^\n]*\n$/);
+  });
+
+  it("for one in place of CloudFormation's", async () => {
+    proxy.inject(undefined, ({ response }) => response.writeHead(413).end(PAGE), { key: /^$/ });
+    expect((await command(["status"])).stderr).toMatch(/^hyperloop status: [^\\\n]*Deserialization[^\\\n]*\n$/);
+  });
+
+  it("for a cdk.json that is not JSON", async () => {
+    const { stderr } = await command(["status"], { cwd: folderWith({ "cdk.json": '{\n"app": app\n}' }) });
+    expect(stderr).toMatch(/^hyperloop status: cannot read cdk.json: [^\\\n]*\n$/);
   });
 });

@@ -85,3 +85,12 @@ it.each([
   const stderr = `hyperloop submit: cannot read ${path}: no such file or directory${advice}\n`;
   expect(await hyperloop(["submit", path])).toEqual({ code: 3, stdout: "", stderr });
 });
+
+it.each([
+  [["solve"], "for more, deploy with a memorySize of 272 MB or above"],
+  [["check", "-", "nowhere"], "check takes no larger case"],
+  [["draw", "-"], "draw takes no larger case"],
+])("advises a deploy for too large a case only where that can help: %j", async (args, advice) => {
+  const { stderr } = await hyperloop(args, { input: "1\n1000001 1\n" });
+  expect(stderr).toContain(`found "1000001 1": ${advice}\n`);
+});

@@ -167,3 +167,31 @@ it.each([
   new Hyperloop(stack, "Hyperloop", { fanOut, sliceBytes: 100 });
   expect(Annotations.fromStack(stack).findWarning("*", Match.anyValue())).toHaveLength(count);
 });
+
+describe("a prop that comes as a string, as from CDK context,", () => {
+  it.each([
+    ["false", false, 0],
+    ["False", false, 0],
+    ["", false, 0],
+    ["true", true, 0],
+    ["yes", true, 1],
+  ])("%j for fanOut is %s, with %i info messages and no warning", (fanOut, isOn, count) => {
+    const stack = new Stack(newApp());
+    expect(new Hyperloop(stack, "Hyperloop", { fanOut }).stateMachine !== undefined).toBe(isOn);
+    expect(Annotations.fromStack(stack).findInfo("*", Match.stringLikeRegexp("fanOut"))).toHaveLength(count);
+    expect(Annotations.fromStack(stack).findWarning("*", Match.anyValue())).toEqual([]);
+  });
+
+  it.each([
+    [{ memorySize: "512" }, /^memorySize .*found the string "512"$/],
+    [{ fanOut: true, sliceBytes: "512" }, /^sliceBytes .*found the string "512"$/],
+    [{ fanOut: true, maxConcurrentSlices: "4" }, /^maxConcurrentSlices .*found the string "4"$/],
+    [{ timeout: Duration.seconds("300") }, /^timeout .*found the string "300"$/],
+    [{ timeout: "300" }, /^timeout must be a Duration.*found the string "300"$/],
+    [{ logRetention: "30" }, /"30" should be a number/],
+  ])("is refused with its type, in %j", (props, message) => {
+    const stack = new Stack(newApp());
+    const synthesize = () => Template.fromStack(Stack.of(new Hyperloop(stack, "Hyperloop", props)));
+    expect(synthesize).toThrow(message);
+  });
+});

@@ -35,11 +35,11 @@ export async function useExecutions() {
     },
   });
 
-  function plan(name, sliceBytes = 40) {
+  function plan(name, sliceBytes = 40, context = {}) {
     const origin = { ...fanOutFromEnvironment(environment), sliceBytes, service: "test", pass: 1 };
     const tryFanOut = createTryFanOut(origin, startExecution);
     const handler = createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry, tryFanOut });
-    return handler(uploadEvent(s3.bucket, `input/${name}`), contextWith());
+    return handler(uploadEvent(s3.bucket, `input/${name}`), contextWith(context));
   }
 
   async function workKeys() {

@@ -12,7 +12,7 @@ async function serve(server) {
 }
 
 /** DescribeStacks, for { stack name: { output name: value } }. With `denial`, it answers that error code. */
-export async function cloudFormation(stacks, denial) {
+export async function cloudFormation(stacks, denial, status = "CREATE_COMPLETE") {
   const calls = [];
   const server = createServer(async (incoming, response) => {
     const call = Object.fromEntries(new URLSearchParams(await text(incoming)));
@@ -25,7 +25,8 @@ export async function cloudFormation(stacks, denial) {
     const members = Object.entries(outputs).map(
       ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
     );
-    const result = `<Stacks><member><Outputs>${members.join("")}</Outputs></member></Stacks>`;
+    const stack = `<StackStatus>${status}</StackStatus><Outputs>${members.join("")}</Outputs>`;
+    const result = `<Stacks><member>${stack}</member></Stacks>`;
     response.end(
       `<DescribeStacksResponse><DescribeStacksResult>${result}</DescribeStacksResult></DescribeStacksResponse>`,
     );

@@ -18,14 +18,36 @@ describe("the stack", () => {
     Unfinished: {},
   };
 
-  it.each([[[]], [["--stack", ""]]])(
-    "is HyperloopStack with %j, and may have no output but its bucket",
-    async (args) => {
-      const { env, calls } = await cloudFormation(STACKS);
-      expect(await submitSample(args, env)).toEqual(SOLVED);
-      expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
-    },
-  );
+  it.each([
+    [[], ""],
+    [["--stack", ""], "--stack is empty, so the default is used: HyperloopStack\n"],
+  ])("is HyperloopStack with %j, and may have no output but its bucket", async (args, notice) => {
+    const { env, calls } = await cloudFormation(STACKS);
+    expect(await submitSample(args, env)).toEqual({ ...SOLVED, stderr: notice + SOLVED.stderr });
+    expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
+  });
+
+  it.each([
+    [
+      "CREATE_COMPLETE",
+      /give the stack BucketName, FunctionName, InputPrefix, OutputPrefix, ErrorsPrefix, as examples/,
+    ],
+    ["UPDATE_ROLLBACK_COMPLETE", /the construct adds no outputs/],
+    ["CREATE_IN_PROGRESS", /wait for its deploy/],
+    ["ROLLBACK_IN_PROGRESS", /its deploy failed/],
+    ["ROLLBACK_COMPLETE", /its deploy failed/],
+    ["DELETE_IN_PROGRESS", /it is being deleted/],
+  ])("that has no outputs in the state %s gets advice that can help", async (status, advice) => {
+    const { env } = await cloudFormation(STACKS, undefined, status);
+    const result = await command(["status", "--stack", "Unfinished"], { env });
+    expect(result).toEqual({ code: 3, stdout: "", stderr: expect.stringMatching(advice) });
+  });
+
+  it("that has no FunctionName output is told so by retry", async () => {
+    const { env } = await cloudFormation(STACKS);
+    const stderr = expect.stringContaining("the stack has no FunctionName output");
+    expect(await command(["retry"], { env })).toEqual({ code: 3, stdout: "", stderr });
+  });
 
   it("gives the prefixes, unless a flag does", async () => {
     const { env } = await cloudFormation(STACKS);

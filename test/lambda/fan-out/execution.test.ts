@@ -62,6 +62,14 @@ describe("an upload larger than one slice", () => {
     expect(proxy.operations().filter((operation) => operation === "GetObject")).toHaveLength(1);
   });
 
+  it("is told to take smaller slices when time runs out, if it is no larger than one", async () => {
+    const remaining = () => (proxy.operations().includes("GetObject") ? 1_000 : 900_000);
+    await s3.put("input/unsliced", SAMPLE);
+    await plan("unsliced", SAMPLE.length, { remaining });
+    const advice = `, or give fanOut a smaller sliceBytes, below the file's ${SAMPLE.length} bytes`;
+    expect((await resultsOf("unsliced")).report.message.slice(-advice.length)).toBe(advice);
+  });
+
   it("is reported as out of time if a slice is", async () => {
     hooks.before = (step) => ({ remaining: () => (step === "slice1" ? 1 : 900_000) });
     expect((await submit("late", SAMPLE)).report).toMatchObject({
