@@ -1,4 +1,5 @@
 import { Stack, Validations } from "aws-cdk-lib";
+import type { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 
 /** The construct's exceptions to cdk-nag's AwsSolutions pack, each on the one resource that it concerns. */
@@ -19,13 +20,12 @@ export function acknowledgeFindings(hyperloop: Construct): void {
   );
   const fanOut = child("FanOut");
   for (const owner of [hyperloop, fanOut]) {
+    const solver = owner?.node.tryFindChild("Function") as LambdaFunction | undefined;
+    const wildcards = ["Users choose the files' names, so each object grant ends in a wildcard under one prefix."];
+    if (solver?.isBoundToVpc) wildcards.push("Lambda needs the actions on network interfaces for all resources.");
+    acknowledge(owner?.node.tryFindChild("Role"), "IAM5", wildcards.join(" "));
     acknowledge(
-      owner?.node.tryFindChild("Role"),
-      "IAM5",
-      "Users choose the files' names, so each object grant ends in a wildcard under one prefix.",
-    );
-    acknowledge(
-      owner?.node.tryFindChild("Function"),
+      solver,
       "L1",
       "The runtime is pinned to the Node major on which the memory use is measured and tested.",
     );

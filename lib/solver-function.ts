@@ -1,4 +1,4 @@
-import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import { PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, type FunctionOptions, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
@@ -8,7 +8,17 @@ import { findFunctionCode } from "./function-code.ts";
 import { makeAssetReadable } from "./readable-asset.ts";
 import type { ResolvedProps } from "./resolve-props.ts";
 
-/** Adds a `Function` that runs the solver's bundle to a scope, and its `Role`, which so far may only write logs. */
+/** What Lambda needs to put a function in a VPC. AWS's managed policy for that could also write to every log group. */
+const NETWORK_INTERFACE_ACTIONS = [
+  "ec2:CreateNetworkInterface",
+  "ec2:DescribeNetworkInterfaces",
+  "ec2:DescribeSubnets",
+  "ec2:DeleteNetworkInterface",
+  "ec2:AssignPrivateIpAddresses",
+  "ec2:UnassignPrivateIpAddresses",
+];
+
+/** Adds a `Function` that runs the solver's bundle to a scope, and its `Role`, which so far may not use the bucket. */
 export function createSolverFunction(
   scope: Construct,
   { prefixes, memorySize, timeout, slicing }: ResolvedProps,
@@ -27,5 +37,9 @@ export function createSolverFunction(
   });
   makeAssetReadable(solver);
   options.logGroup.grantWrite(solver);
+  // A property injector can set a VPC. The CDK grants this only to a role that it makes itself.
+  if (solver.isBoundToVpc) {
+    solver.addToRolePolicy(new PolicyStatement({ actions: NETWORK_INTERFACE_ACTIONS, resources: ["*"] }));
+  }
   return solver;
 }

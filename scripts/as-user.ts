@@ -44,6 +44,8 @@ export function install(folder: string, ...packages: string[]): void {
     mkdirSync(folder);
     writeFileSync(join(folder, "package.json"), JSON.stringify({ allowScripts: { node: true, bun: true } }));
   }
+  // As docs/cli.md advises: npm 12 takes no git URL without it.
+  if (packages.some((name) => name.includes("git+"))) writeFileSync(join(folder, ".npmrc"), "allow-git=root\n");
   run(folder, "npm", "install", "--prefer-offline", ...packages);
 }
 

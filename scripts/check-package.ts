@@ -8,6 +8,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { generate } from "../generator/families.ts";
+import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { LocalS3 } from "../local/s3-server.ts";
 import manifest from "../package.json" with { type: "json" };
 import { attempt, env, install, installedVersion, ROOT, run } from "./as-user.ts";
@@ -31,7 +32,9 @@ function checkInstallation(folder: string, source: string, nodes: string[]): voi
   assert(!existsSync(join(folder, "node_modules", "aws-cdk-lib")), "the CDK is an optional peer");
   const command = join(folder, "node_modules", ".bin", "hyperloop");
   assert.match(run(folder, command, "solve", SAMPLE), SAMPLE_OUTPUT);
-  cpSync(join(ROOT, "examples"), folder, { recursive: true });
+  const installed = join(folder, "node_modules", "hyperloop");
+  checkReadmeLinks(installed);
+  cpSync(join(installed, "examples"), folder, { recursive: true });
   for (const node of nodes) {
     assert.match(run(folder, node, command, "solve", SAMPLE), SAMPLE_OUTPUT);
     assert.match(run(folder, node, command, "submit", "--help"), /^Usage/);
@@ -56,6 +59,12 @@ function checkInstallation(folder: string, source: string, nodes: string[]): voi
       "function\n",
     );
   }
+}
+
+function checkReadmeLinks(installed: string): void {
+  const links = readFileSync(join(installed, "README.md"), "utf8").match(/(?<=\]\()[\w/.-]+(?=[#)])/g) ?? [];
+  assert(links.length > 0, "the README has links");
+  for (const link of links) assert(existsSync(join(installed, link)), `${link} is not packed`);
 }
 
 /** Installs a runtime such as "node@20", and returns its program. */
@@ -116,7 +125,9 @@ function checkOlderApp(folder: string, tarball: string): void {
   run(folder, process.execPath, tsc, "--strict", "--module", "commonjs", "--target", "es2022", "app.ts", "solve.ts");
   run(folder, process.execPath, "solve.js");
   run(folder, process.execPath, "app.js");
-  assert.match(readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8"), /nodejs24\.x/);
+  const { Outputs, Resources } = JSON.parse(readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8"));
+  assert.match(JSON.stringify(Resources), /nodejs24\.x/);
+  assert.deepEqual(Object.keys(Outputs), Object.values(OUTPUTS), "the example has the outputs that the commands read");
 
   const app = readFileSync(join(folder, "app.js"), "utf8");
   writeFileSync(join(folder, "app.js"), app.replace('"Hyperloop", {', '$& trigger: "eventBridge", fanOut: true,'));

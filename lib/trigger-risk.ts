@@ -1,0 +1,65 @@
+// Sees at synthesis whether a deploy of the bucket's own stack would remove the construct's trigger.
+import { Annotations, CfnResource, Stack } from "aws-cdk-lib";
+import type { CfnBucket, IBucket } from "aws-cdk-lib/aws-s3";
+import type { Construct } from "constructs";
+import type { ResolvedProps } from "./resolve-props.ts";
+
+const MERGE_FLAG = "@aws-cdk/aws-s3:keepNotificationInImportedBucket";
+
+/** The properties of the CDK's `Custom::S3BucketNotifications`. */
+interface Notifications {
+  /** Whether a deploy replaces the bucket's whole configuration, and does not merge into it. */
+  readonly Managed?: boolean;
+  readonly NotificationConfiguration?: { readonly EventBridgeConfiguration?: object };
+}
+
+/** Adds an info message if the trigger is at risk. `reference` is the bucket on which the trigger was added. */
+export function noteTriggerAtRisk(scope: Construct, reference: IBucket, trigger: ResolvedProps["trigger"]): void {
+  // A validation runs once the whole app is built, so it also sees what is added after the construct.
+  scope.node.addValidation({
+    validate: (): string[] => {
+      for (const resource of scope.node.root.node.findAll().filter(isNotificationsResource)) {
+        // The CDK makes it as Bucket/Notifications/Resource.
+        const owner = resource.node.scope?.node.scope as IBucket | undefined;
+        if (!owner || owner === reference || !isSameBucket(owner, reference)) continue;
+        // A warning would fail `cdk synth --strict` in an app that deploys today.
+        if (removesTrigger(resource, trigger)) Annotations.of(scope).addInfo(describeRisk(owner, trigger));
+      }
+      return [];
+    },
+  });
+}
+
+function isNotificationsResource(construct: Construct): construct is CfnResource {
+  return CfnResource.isCfnResource(construct) && construct.cfnResourceType === "Custom::S3BucketNotifications";
+}
+
+/** A bucket may be imported by the owner's token for its name or ARN, or by the name that the owner gave it. */
+function isSameBucket(owner: IBucket, { bucketName, bucketArn }: IBucket): boolean {
+  const givenName = (owner.node.tryFindChild("Resource") as CfnBucket | undefined)?.bucketName;
+  return owner.bucketName === bucketName || owner.bucketArn === bucketArn || givenName === bucketName;
+}
+
+function removesTrigger(resource: CfnResource, trigger: ResolvedProps["trigger"]): boolean {
+  const { Managed, NotificationConfiguration } = propertiesOf(resource);
+  if (!Managed) return false;
+  const keepsSwitchOn = NotificationConfiguration?.EventBridgeConfiguration !== undefined;
+  return trigger === "notification" || !keepsSwitchOn;
+}
+
+function describeRisk(owner: IBucket, trigger: ResolvedProps["trigger"]): string {
+  const setSwitch = "set eventBridgeEnabled: true on the bucket";
+  const useEventBridge = trigger === "eventBridge" ? setSwitch : `use trigger: "eventBridge" and ${setSwitch}`;
+  return (
+    `The bucket ${owner.node.path} has notifications in stack ${Stack.of(owner).stackName}. A deploy that changes them ` +
+    `replaces all others, which removes Hyperloop's trigger with no error. To prevent that, set "${MERGE_FLAG}": true ` +
+    `in the app's context, or ${useEventBridge}. See "Other notifications on the bucket" in Hyperloop's docs/library.md.`
+  );
+}
+
+/** As the template will have them, with any overrides. The CDK has no public way to read a custom resource's. */
+function propertiesOf(resource: CfnResource): Notifications {
+  const template = (resource as unknown as { _toCloudFormation(): object })._toCloudFormation();
+  const [{ Properties }] = Object.values<{ Properties: Notifications }>(Stack.of(resource).resolve(template).Resources);
+  return Properties;
+}
