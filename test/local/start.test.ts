@@ -80,7 +80,7 @@ describe("npm start", () => {
       join(ROOT, "local", "start.ts"),
     ];
     const TMPDIR = folderWith();
-    const stderr = expect.stringMatching(/^[^\n]+\n$/);
+    const stderr = expect.stringMatching(/^[^\n]*\bbroken\n$/);
     expect(await run(process.execPath, args, { env: { TMPDIR } })).toEqual({ code: 3, stdout: "", stderr });
     expect(readdirSync(TMPDIR)).toEqual([]);
   });

@@ -15,7 +15,10 @@ export interface FileLimit {
   readonly advice: string;
 }
 
-/** The longest connection. The ferry from 1 to n is one, so this bounds the shortest distance too. */
+/**
+ * The longest connection. The ferry from 1 to n is one, so this bounds the shortest distance too. It must fit 16 bits:
+ * the solver keeps lengths and distances in Uint16Arrays, where a larger one would wrap with no error.
+ */
 export const MAX_LENGTH = 50_000;
 
 /** The largest plain file: 16 GiB. docs/fan-out.md says why. */

@@ -17,6 +17,7 @@ const BATCH_SIZE = 2 ** 13;
  * O(n + m) time; 4 bytes a city and 12 a connection.
  */
 export class Adjacency {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare private readonly island: Island;
   declare readonly firstArc: Int32Array;
   declare readonly arcs: DataView;

@@ -7,6 +7,8 @@ export class CityQueue {
   /** By distance: the first city of its list. */
   private readonly firstAt = new Int32Array(MAX_LENGTH + 1);
   private readonly distances = new LengthSet();
+
+  // The solver's hot loops need `declare` here: see solver.ts.
   /** By city: its neighbours in its list. Entry 0 takes the writes for "no city", which saves a branch. */
   declare private readonly next: Int32Array;
   declare private readonly previous: Int32Array;

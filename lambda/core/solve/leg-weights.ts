@@ -15,6 +15,7 @@ const MOST_DIGITS = 52;
  * the weights 15, 5 and 1. A single leg of 9 outweighs all the others together, which score at most 2 × 5 + 4 = 14.
  */
 export class LegWeights {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare private readonly graph: RouteGraph;
   /** By length: what a leg adds to a score. Zero for every length outside the open round. */
   readonly weight = new Float64Array(MAX_LENGTH + 1);

@@ -12,6 +12,7 @@ const NO_LIMIT = 2 ** 17;
  * them, it can skip every city that is too far behind to catch up. 2 bytes a city.
  */
 export class Outskirts {
+  // The solver's hot loops need `declare` here: see solver.ts.
   /** The cities of the outskirts, in the first `count` entries. */
   declare private readonly members: Int32Array;
   private count = 0;

@@ -6,6 +6,7 @@ import type { Region } from "../model/region.ts";
  * that their passes read memory nearly in sequence. 6 bytes a city.
  */
 export class Ranking {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare readonly cityAt: Int32Array;
   declare readonly distanceAt: Uint16Array;
   /** The rank of city n, which is the highest. City 1 has rank 0. */

@@ -11,6 +11,7 @@ import type { Ranking, RouteGraph } from "./route-graph.ts";
  * and notes every leg that ends a shortest route to one. O(n + m) time; 12 bytes a city and 4 a connection.
  */
 export class Search {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare private readonly adjacency: Adjacency;
   declare private readonly graph: RouteGraph;
   declare private readonly ranking: Ranking;

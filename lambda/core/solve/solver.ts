@@ -16,8 +16,10 @@ import { type RouteView, Trace } from "./trace.ts";
  *
  * This folder has two rules for hot loops:
  *
- * 1. A function with a hot loop ends with that loop. V8 optimizes such a loop during its first run, when any code after
- *    it has not run yet, and would then discard the optimized code on reaching that code, in every call.
+ * 1. A function that makes a long pass has only its `return` after that loop. V8 optimizes such a loop during its first
+ *    run, when any code after it has not run yet, and would then discard the optimized code on reaching that code, in
+ *    every call. `settle` and `strikeLosers` may go on: they are called for each distance or city, so their first calls
+ *    are short, and have run to the end by the time that V8 optimizes them.
  *
  * 2. A hot loop is an arrow function in a field, and reaches its arrays from `this`, through fields that are written
  *    once. V8 then takes the arrays for constants, and builds their addresses and lengths into the loop's code, which

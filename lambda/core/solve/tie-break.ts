@@ -10,6 +10,7 @@ import type { RouteGraph } from "./route-graph.ts";
  * O(m) time a round; 9 bytes a city. docs/algorithm.md bounds the rounds.
  */
 export class TieBreak {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare private readonly graph: RouteGraph;
   declare private readonly weights: LegWeights;
   /** By rank: the best score with which a city is reached. */

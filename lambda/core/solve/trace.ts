@@ -12,6 +12,7 @@ export interface RouteView {
 
 /** Lists a route's cities and legs. It walks back from the goal, and fills its arrays from the end. 6 bytes a leg. */
 export class Trace {
+  // The solver's hot loops need `declare` here: see solver.ts.
   declare private readonly graph: RouteGraph;
   declare private readonly cities: Int32Array;
   declare private readonly legs: Uint16Array;

@@ -4,7 +4,7 @@ import { uploadEvent } from "../../../lambda/bucket/event.ts";
 import { BUNDLE, LocalFunction } from "../../../local/local-function.ts";
 import { useBucket } from "../../support/bucket.ts";
 import { CLI, run } from "../../support/command.ts";
-import { generated } from "../../support/inputs.ts";
+import { generated, parallelRoutes, toText } from "../../support/inputs.ts";
 
 const { s3 } = await useBucket();
 
@@ -12,10 +12,13 @@ const { s3 } = await useBucket();
 const HOT_LOOPS = [
   ...["readPlainLines", "scan", "countArcs", "placeArcs", "spreadTowards", "settle", "writeLegs", "keepLegsToGoal"],
   ...["countDisjointLegs", "scoreWhileTied", "strikeLosers", "walkBack", "writeNumbers"],
+  ...["prefetch", "sumCounts", "hasOneRoute"],
 ];
 
 const casesOf = (family, cities, cases) => generated(family, { cities, cases }).replace(/^\d+\n/, "");
-const INPUT = `61\n${casesOf("tight", 2_000, 30)}${casesOf("ladder", 2_000, 30)}${casesOf("braid", 9_000, 1).replaceAll("\n", ".0\n")}`;
+/** `hasOneRoute` runs long only where there is no tie. */
+const NO_TIE = toText([parallelRoutes([new Array(20_000).fill(1)])]).replace(/^\d+\n/, "");
+const INPUT = `71\n${NO_TIE.repeat(10)}${casesOf("tight", 2_000, 30)}${casesOf("ladder", 2_000, 30)}${casesOf("braid", 9_000, 1).replaceAll("\n", ".0\n")}`;
 
 const notOptimized = (trace) =>
   HOT_LOOPS.filter((name) => !new RegExp(`compiling method.*<JSFunction ${name} .*TURBOFAN`).test(trace));

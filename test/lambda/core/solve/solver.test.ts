@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { FAMILIES } from "../../../../generator/families.ts";
 import { Random, range } from "../../../../generator/random.ts";
+import { MAX_LENGTH } from "../../../../lambda/core/model/limits.ts";
 import { generated, parallelRoutes, SAMPLE, solve, tieHeavy, toText } from "../../../support/inputs.ts";
 import { bestLegs, bruteForce, expectOptimal, referenceRead, routesOf, total } from "../../../support/oracle.ts";
 
@@ -22,6 +23,29 @@ function allIslands(cities, lengths, ferryLengths) {
 function smallTieHeavy(count) {
   const random = new Random(7);
   return range(1, count).map(() => tieHeavy(random, { cities: random.between(5, 9), links: 12, reach: 3, step: 4 }));
+}
+
+/**
+ * A chain of forks. The branches of one fork share their longest leg, and split the rest differently. So a length that
+ * one round has decided is still on rival routes after the pruning, and only a later round can choose between them.
+ */
+function chainOfForks(random, { forks, longest }) {
+  const connections = [];
+  let cities = 1;
+  let start = 1;
+  for (let fork = 0; fork < forks; fork++) {
+    const shared = random.between(longest / 2, longest);
+    const rest = random.between(4, shared);
+    const branches = range(1, random.between(2, 3)).map(() => [++cities, ++cities]);
+    const end = ++cities;
+    for (const [first, second] of branches) {
+      const part = random.between(1, rest - 1);
+      const [a, b, c] = random.shuffled([shared, part, rest - part]);
+      connections.push([start, first, a], [first, second, b], [second, end, c]);
+    }
+    start = end;
+  }
+  return { cities, connections: [...connections, [1, cities, 50_000]] };
 }
 
 describe("the solver", () => {
@@ -46,6 +70,15 @@ describe("the solver", () => {
     await expectSolved(
       range(1, 40).map(() => tieHeavy(random, { cities: random.between(30, 300), links: 1_200, reach: 6, step })),
     );
+  });
+
+  it.each([
+    { forks: 80, longest: 40 },
+    { forks: 120, longest: 100 },
+    { forks: 120, longest: 250 },
+  ])("agrees with the oracle where rivals share the lengths of earlier rounds: %j", async (shape) => {
+    const random = new Random(shape.longest);
+    await expectSolved(range(1, 25).map(() => chainOfForks(random, shape)));
   });
 
   it.each(Object.keys(FAMILIES))("agrees with the oracle on the %s family", async (family) => {
@@ -97,6 +130,10 @@ describe("at the bounds", () => {
 
   it("prefers the ferry at a distance of exactly 50,000", async () => {
     expect(routesOf(await solve(toText([parallelRoutes([[49_999, 1], times(50_000, 1)])])))).toEqual([[1, 50_002]]);
+  });
+
+  it("allows no length that its 16-bit arrays would wrap", () => {
+    expect(Uint16Array.of(MAX_LENGTH)[0]).toBe(MAX_LENGTH);
   });
 
   it("never wraps a distance past 16 bits", async () => {
