@@ -38,8 +38,9 @@ export async function run(args: string[]): Promise<number> {
   if (values.bucket !== undefined && !values.function) throw new UsageError("--bucket needs --function too");
   const deployment = await findDeployment(values);
   const functionName = values.function ?? deployment.functionName;
-  if (!functionName)
+  if (!functionName) {
     throw new Error(`the stack has no ${OUTPUTS.function} output: deploy it with one, or pass --function`);
+  }
   const lambda = await RemoteFunction.of(functionName, deployment);
 
   const needsRetry: Filter = ({ state }) => state === "pending" || (state === "refused" && values.refused === true);

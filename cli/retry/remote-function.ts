@@ -20,7 +20,7 @@ export type InvocationResult =
   /** The connection broke or timed out while the function was running. */
   | { readonly kind: "no-response"; readonly sentAt: number; readonly reason: string };
 
-/** The deployed function. It is invoked for one input at a time, with the event that S3 would have sent. */
+/** The deployed function. Each invocation is for one input, with the event that S3 would have sent. */
 export class RemoteFunction {
   private readonly name: string;
   private readonly region: string;
