@@ -76,12 +76,15 @@ export function resolveProps(scope: Construct, props: HyperloopProps): ResolvedP
     memorySize,
     timeout,
     removalPolicy,
-    slicing: isFanOutOn(scope, props.fanOut) ? resolveSlicing(props, prefixes) : undefined,
+    slicing: resolveFanOut(scope, props.fanOut) ? resolveSlicing(props, prefixes) : undefined,
   };
 }
 
-/** CDK context from `-c` is always a string, and its type, `any`, passes for a boolean. */
-function isFanOutOn(scope: Construct, fanOut: boolean | string | undefined): boolean {
+/**
+ * Returns whether fan-out is on, and adds an info message for a string that is neither "true" nor "false". CDK context
+ * from `-c` is always a string, and its type, `any`, passes for a boolean.
+ */
+function resolveFanOut(scope: Construct, fanOut: boolean | string | undefined): boolean {
   if (typeof fanOut !== "string" || fanOut === "") return Boolean(fanOut);
   const word = fanOut.trim().toLowerCase();
   if (word === "true" || word === "false") return word === "true";

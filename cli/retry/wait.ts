@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { type Stamp, stampOfInput } from "../../lambda/bucket/layout.ts";
-import { type FileObjects, headObject } from "../../lambda/bucket/objects.ts";
+import { type FileObjects, headObject, TIME_RESOLUTION_MS } from "../../lambda/bucket/objects.ts";
 import { EXIT, messageOf } from "../command.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import type { InputEntry } from "../remote/list-inputs.ts";
@@ -10,9 +10,6 @@ import { ResultWaiter } from "../remote/result-waiter.ts";
 import { describeRefusal } from "../remote/upload-status.ts";
 import { type Outcome, Progress } from "./progress.ts";
 import type { InvocationResult, RemoteFunction } from "./remote-function.ts";
-
-/** S3 rounds an object's time down to the second. */
-const TIME_RESOLUTION_MS = 1_000;
 
 const ADVICE_AFTER_RETURN =
   "the function returned, and no result came. With fan-out, look in the stack's failure queue, or raise --timeout. " +

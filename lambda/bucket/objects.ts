@@ -8,6 +8,9 @@ import {
 import { ignoreNotFound, isErrorNamed, statusOf } from "./errors.ts";
 import { isResult, type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stampOfResult } from "./layout.ts";
 
+/** S3 rounds an object's time down to the second. */
+export const TIME_RESOLUTION_MS = 1_000;
+
 const HTTP_CONFLICT = 409;
 const MAX_CONFLICT_RETRIES = 5;
 const BACKOFF_BASE_MS = 50;

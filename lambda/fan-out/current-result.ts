@@ -1,8 +1,5 @@
 import { isResult, sameStamp, stampOfInput, stampOfResult } from "../bucket/layout.ts";
-import { type FileObjects, headObject } from "../bucket/objects.ts";
-
-/** S3 rounds an object's time down to the second. */
-const TIME_RESOLUTION_MS = 1_000;
+import { type FileObjects, headObject, TIME_RESOLUTION_MS } from "../bucket/objects.ts";
 
 /**
  * Which result has been published for an input's latest upload since a given time, in milliseconds since the epoch.
