@@ -1,5 +1,5 @@
 // Sees at synthesis whether a deploy of the bucket's own stack would remove the construct's trigger.
-import { Annotations, CfnResource, Stack } from "aws-cdk-lib";
+import { Annotations, CfnResource, Stack, Stage } from "aws-cdk-lib";
 import type { CfnBucket, IBucket } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
 import type { ResolvedProps } from "./resolve-props.ts";
@@ -15,10 +15,10 @@ interface Notifications {
 
 /** Adds an info message if the trigger is at risk. `reference` is the bucket on which the trigger was added. */
 export function noteTriggerAtRisk(scope: Construct, reference: IBucket, trigger: ResolvedProps["trigger"]): void {
-  // A validation runs once the whole app is built, so it also sees what is added after the construct.
+  // A validation runs once the construct's stage is complete, so it also sees what is added after the construct.
   scope.node.addValidation({
     validate: (): string[] => {
-      for (const resource of scope.node.root.node.findAll().filter(isNotificationsResource)) {
+      for (const resource of notificationsInStageOf(scope)) {
         // The CDK makes it as Bucket/Notifications/Resource.
         const owner = resource.node.scope?.node.scope as IBucket | undefined;
         if (!owner || owner === reference || !isSameBucket(owner, reference)) continue;
@@ -28,6 +28,15 @@ export function noteTriggerAtRisk(scope: Construct, reference: IBucket, trigger:
       return [];
     },
   });
+}
+
+/**
+ * The rest of the app may be unfinished when a stage is synthesized. Reading a resource there would freeze it, since
+ * the CDK can cache what it resolves, and the notifications that its owner adds later would be lost.
+ */
+function notificationsInStageOf(scope: Construct): CfnResource[] {
+  const resources = scope.node.root.node.findAll().filter(isNotificationsResource);
+  return resources.filter((resource) => Stage.of(resource) === Stage.of(scope));
 }
 
 function isNotificationsResource(construct: Construct): construct is CfnResource {

@@ -137,6 +137,12 @@ function checkOlderApp(folder: string, tarball: string): void {
     assert(template.includes(part));
 }
 
+/** Only an older CDK caches a bucket's notifications, and so shows whether the construct reads them too early. */
+function checkOtherStacks(olderApp: string): void {
+  cpSync(join(ROOT, "test", "support", "staged-app.ts"), join(olderApp, "staged-app.mts"));
+  run(olderApp, process.execPath, "staged-app.mts");
+}
+
 const work = mkdtempSync(join(tmpdir(), "hyperloop-package-"));
 try {
   const oldestNodes = (manifest.engines.node.match(/[\d.]+/g) ?? []).map((version) => `node@${version}`);
@@ -159,6 +165,8 @@ try {
   console.log(
     `Installed beside ${oldestVersion("aws-cdk-lib")}: the types resolve in TypeScript 5, and it synthesizes.`,
   );
+  checkOtherStacks(join(work, "older-app"));
+  console.log("In a stage beside that CDK, it leaves the template of the bucket's owner as it is.");
   const fork = checkWorkspace(join(work, "workspace"));
   console.log("Renamed, in an npm workspace and under umask 027: it installs, solves and synthesizes.");
   checkFork(join(work, "fork-user"), fork, join(work, tarball));

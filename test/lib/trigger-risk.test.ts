@@ -1,4 +1,4 @@
-import { Aspects, NestedStack, Stack } from "aws-cdk-lib";
+import { Aspects, NestedStack, Stack, Stage } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { SqsDestination } from "aws-cdk-lib/aws-s3-notifications";
@@ -102,4 +102,28 @@ it.each(
   }),
 )("synthesis is quiet where %s", (_, app) => {
   expect(messagesOf(app)).toEqual([]);
+});
+
+describe("the construct looks only inside its own stage", () => {
+  function messagesWith(ownersScope) {
+    const stage = new Stage(newApp(), "Production");
+    notify(new Bucket(new Stack(ownersScope(stage), "Storage"), "Data", { bucketName: "my-data" }));
+    const stack = new Stack(stage, "A");
+    new Hyperloop(stack, "Hyperloop", { bucket: Bucket.fromBucketName(stack, "Data", "my-data") });
+    return Annotations.fromStack(stack).findInfo("*", Match.stringLikeRegexp(FLAG));
+  }
+
+  it("and finds an owner there", () => {
+    expect(messagesWith((stage) => stage)).toHaveLength(1);
+  });
+
+  it.each(
+    Object.entries({
+      "the app around it": (stage) => stage.node.root,
+      "a stage beside it": (stage) => new Stage(stage.node.root, "Other"),
+      "a stage within it": (stage) => new Stage(stage, "Inner"),
+    }),
+  )("and not in %s", (_, ownersScope) => {
+    expect(messagesWith(ownersScope)).toEqual([]);
+  });
 });
