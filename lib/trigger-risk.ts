@@ -59,8 +59,10 @@ function removesTrigger(resource: CfnResource, trigger: ResolvedProps["trigger"]
 function describeRisk(owner: IBucket, trigger: ResolvedProps["trigger"]): string {
   const setSwitch = "set eventBridgeEnabled: true on the bucket";
   const useEventBridge = trigger === "eventBridge" ? setSwitch : `use trigger: "eventBridge" and ${setSwitch}`;
+  // The name of a nested stack is a token.
+  const stackPath = Stack.of(owner).node.path;
   return (
-    `The bucket ${owner.node.path} has notifications in stack ${Stack.of(owner).stackName}. A deploy that changes them ` +
+    `The bucket ${owner.node.path} has notifications in stack ${stackPath}. A deploy that changes them ` +
     `replaces all others, which removes Hyperloop's trigger with no error. To prevent that, set "${MERGE_FLAG}": true ` +
     `in the app's context, or ${useEventBridge}. See "Other notifications on the bucket" in Hyperloop's docs/library.md.`
   );

@@ -63,6 +63,15 @@ describe("synthesis says that the bucket's own stack can remove the trigger", ()
     expect(Annotations.fromStack(parent).findInfo(`/${node.path}`, Match.stringLikeRegexp(FLAG))).toHaveLength(1);
   });
 
+  it("where the bucket is in a nested stack, which it names by its path", () => {
+    const parent = new Stack(newApp(), "Parent");
+    const bucket = new Bucket(new NestedStack(parent, "Nested"), "Data");
+    new Hyperloop(parent, "Hyperloop", { bucket });
+    notify(bucket);
+    const [{ entry }] = Annotations.fromStack(parent).findInfo("/Parent/Hyperloop", Match.anyValue());
+    expect(entry.data).toContain("The bucket Parent/Nested/Data has notifications in stack Parent/Nested. ");
+  });
+
   it("and adds nothing to that stack", () => {
     const storage = new Stack(newApp(), "Storage");
     const bucket = new Bucket(storage, "Data");
