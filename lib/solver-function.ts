@@ -1,4 +1,4 @@
-import { PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import { Grant, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, type FunctionOptions, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
@@ -39,7 +39,8 @@ export function createSolverFunction(
   options.logGroup.grantWrite(solver);
   // A property injector can set a VPC. The CDK grants this only to a role that it makes itself.
   if (solver.isBoundToVpc) {
-    solver.addToRolePolicy(new PolicyStatement({ actions: NETWORK_INTERFACE_ACTIONS, resources: ["*"] }));
+    // Under a feature flag, `addToRolePolicy` would make a separate policy, which the function does not wait for.
+    Grant.addToPrincipal({ grantee: solver, actions: NETWORK_INTERFACE_ACTIONS, resourceArns: ["*"] });
   }
   return solver;
 }

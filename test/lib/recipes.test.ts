@@ -95,10 +95,17 @@ describe("the recipe for a VPC", () => {
     expect(JSON.stringify(Template.fromStack(stack))).not.toContain("AWSLambdaVPCAccessExecutionRole");
   });
 
-  it("has each function wait for its policy", () => {
-    const DependsOn = Match.arrayWith([Match.stringLikeRegexp("^Hyperloop.*RoleDefaultPolicy")]);
-    const waiting = Template.fromStack(stack).findResources("AWS::Lambda::Function", { DependsOn });
-    expect(Object.keys(waiting)).toHaveLength(2);
+  it.each([false, true])("has each function wait for that policy, with the CDK's flag for new policies %s", (isSet) => {
+    const stack = new Stack(newApp({ "@aws-cdk/aws-lambda:createNewPoliciesWithAddToRolePolicy": isSet }), "A");
+    runRecipe("Other settings of the functions", 0, { stack, vpc: new Vpc(stack, "Vpc") });
+    new Hyperloop(stack, "Hyperloop", { fanOut: true });
+
+    const template = Template.fromStack(stack);
+    const policies = Object.entries(template.findResources("AWS::IAM::Policy"));
+    const networkPolicies = policies.filter(([, policy]) => JSON.stringify(policy).includes("ec2:"));
+    expect(networkPolicies).toHaveLength(2);
+    for (const [id] of networkPolicies)
+      template.hasResource("AWS::Lambda::Function", { DependsOn: Match.arrayWith([id]) });
   });
 
   it("passes cdk-nag's AwsSolutions pack", () => {
