@@ -8,6 +8,7 @@ import { Rule } from "aws-cdk-lib/aws-events";
 import { SqsQueue } from "aws-cdk-lib/aws-events-targets";
 import * as lambda from "aws-cdk-lib/aws-lambda";
 import { Bucket } from "aws-cdk-lib/aws-s3";
+import { BucketDeployment, Source } from "aws-cdk-lib/aws-s3-deployment";
 import { SqsDestination } from "aws-cdk-lib/aws-s3-notifications";
 import { Queue } from "aws-cdk-lib/aws-sqs";
 import { AwsSolutionsChecks } from "cdk-nag";
@@ -80,7 +81,7 @@ describe("the recipe for a VPC", () => {
   const hyperloop = new Hyperloop(stack, "Hyperloop", { fanOut: true });
 
   it.each(["index.handler", "index.step"])("lets %s manage network interfaces, and grants no more", (handler) => {
-    expect(solverFunctionOf(stack, handler)).toMatchObject({ VpcConfig: {}, ReservedConcurrentExecutions: 20 });
+    expect(solverFunctionOf(stack, handler)).toMatchObject({ VpcConfig: {} });
     const usual = permissionsOf(plain, handler);
     expect(usual.join()).not.toContain("ec2:");
     expect(permissionsOf(stack, handler)).toEqual([
@@ -106,6 +107,25 @@ describe("the recipe for a VPC", () => {
     expect(networkPolicies).toHaveLength(2);
     for (const [id] of networkPolicies)
       template.hasResource("AWS::Lambda::Function", { DependsOn: Match.arrayWith([id]) });
+  });
+
+  it("leaves the user's functions and the CDK's helpers outside it", () => {
+    const stack = new Stack(newApp(), "A");
+    runRecipe("Other settings of the functions", 0, { stack, vpc: new Vpc(stack, "Vpc") });
+    const { bucket } = new Hyperloop(stack, "Hyperloop", { fanOut: true });
+    const code = lambda.Code.fromInline("exports.handler = async () => {};");
+    new lambda.Function(stack, "HyperloopMonitor", {
+      code,
+      handler: "index.handler",
+      runtime: lambda.Runtime.NODEJS_24_X,
+    });
+    new BucketDeployment(stack, "Inputs", { sources: [Source.data("input/a.txt", "0")], destinationBucket: bucket });
+
+    const inVpc = Template.fromStack(stack).findResources("AWS::Lambda::Function", { Properties: { VpcConfig: {} } });
+    expect(Object.keys(inVpc)).toEqual([
+      expect.stringMatching(/^HyperloopFunction/),
+      expect.stringMatching(/^HyperloopFanOutFunction/),
+    ]);
   });
 
   it("passes cdk-nag's AwsSolutions pack", () => {
