@@ -3,6 +3,7 @@ import { RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import type { Construct } from "constructs";
 import { OUTPUTS } from "../lambda/bucket/settings.ts";
+import type { ContextKey } from "./context-keys.ts";
 import { Hyperloop } from "./hyperloop.ts";
 import type { HyperloopProps } from "./props.ts";
 
@@ -48,18 +49,18 @@ export class HyperloopStack extends Stack {
   }
 
   /** A context value as text. From cdk.json it may be a number or a boolean. */
-  private text(key: string): string | undefined {
+  private text(key: ContextKey): string | undefined {
     return this.node.tryGetContext(key)?.toString();
   }
 
-  private wholeNumber(key: string): number | undefined {
+  private wholeNumber(key: ContextKey): number | undefined {
     const text = this.text(key);
     if (text === undefined) return undefined;
     if (/^\d+$/.test(text)) return Number(text);
     throw new Error(`${key} must be a whole number, found "${text}"`);
   }
 
-  private choice<T>(key: string, choices: Record<string, T>): T | undefined {
+  private choice<T>(key: ContextKey, choices: Record<string, T>): T | undefined {
     const text = this.text(key);
     if (text === undefined) return undefined;
     if (Object.hasOwn(choices, text.toLowerCase())) return choices[text.toLowerCase()];

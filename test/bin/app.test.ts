@@ -30,3 +30,23 @@ it("takes an empty stackName for the default, and says so", async () => {
     stderr: "stackName is empty, so the default is used: HyperloopStack\n",
   });
 });
+
+it("says which context key to use in place of a near miss, and deploys the same template", async () => {
+  const meant = {
+    fanout: "fanOut",
+    MemorySize: "memorySize",
+    STACKNAME: "stackName",
+    timeout: "timeoutSeconds",
+    logRetention: "logRetentionDays",
+    alarmtopic: "alarmTopicArn",
+  };
+  const context = Object.fromEntries(Object.keys(meant).map((given) => [given, "60"]));
+  const [usual, mistaken] = await Promise.all([synth({}), synth(context)]);
+  const lines = Object.entries(meant).map(([given, key]) => `the context key ${given} is ignored: use ${key}\n`);
+  expect(mistaken).toEqual({ ...usual, stderr: lines.join("") });
+});
+
+it("says nothing of any other context key", async () => {
+  const context = { bucket: "a", memory: "512", constructor: "a", "my-app:timeout": "60", timeoutSeconds: "60" };
+  expect(await synth(context)).toMatchObject({ stderr: "" });
+});
