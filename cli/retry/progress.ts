@@ -3,10 +3,11 @@ import { printLine, warn } from "../io.ts";
 import { StatusLine } from "../status-line.ts";
 
 /** How one input ended. */
-export type Outcome = { readonly state: "solved" } | { readonly state: "refused" | "failed"; readonly cause: string };
+export type RetryOutcome =
+  { readonly state: "solved" } | { readonly state: "refused" | "failed"; readonly cause: string };
 
 /** Counts the inputs of a `retry --wait`, and prints all that it says. */
-export class Progress implements Disposable {
+export class RetryProgress implements Disposable {
   private readonly total: number;
   private readonly counts = { solved: 0, refused: 0, failed: 0 };
   private readonly line = new StatusLine(() => `waiting for ${this.remaining}: ${this.describeCounts()}`);
@@ -21,7 +22,7 @@ export class Progress implements Disposable {
     return this.counts.solved === this.total;
   }
 
-  printOutcome(name: string, outcome: Outcome): void {
+  printOutcome(name: string, outcome: RetryOutcome): void {
     this.counts[outcome.state]++;
     this.line.hide();
     if (outcome.state === "solved") printLine(`${printable(name)}: solved`);

@@ -8,7 +8,7 @@ import type { Deployment } from "../remote/deployment.ts";
 import type { InputEntry } from "../remote/list-inputs.ts";
 import { ResultWaiter } from "../remote/result-waiter.ts";
 import { describeRefusal } from "../remote/upload-status.ts";
-import { type Outcome, Progress } from "./progress.ts";
+import { type RetryOutcome, RetryProgress } from "./progress.ts";
 import type { InvocationResult, RemoteFunction } from "./remote-function.ts";
 
 const ADVICE_AFTER_RETURN =
@@ -29,14 +29,14 @@ export class WaitingRetry implements Disposable {
   private readonly lambda: RemoteFunction;
   private readonly inputs: InputEntry[];
   private readonly waiter: ResultWaiter;
-  private readonly progress: Progress;
+  private readonly progress: RetryProgress;
 
   constructor(deployment: Deployment, lambda: RemoteFunction, inputs: InputEntry[]) {
     this.deployment = deployment;
     this.lambda = lambda;
     this.inputs = inputs;
     this.waiter = new ResultWaiter(deployment);
-    this.progress = new Progress(inputs.length);
+    this.progress = new RetryProgress(inputs.length);
   }
 
   /** Resolves to the exit code. Throws at an error that every input would meet. */
@@ -65,7 +65,7 @@ export class WaitingRetry implements Disposable {
   }
 
   /** Throws only Lambda's errors. One of S3's fails this input alone, unless it has stopped the run. */
-  private async retryInput({ name, state, message = "" }: InputEntry): Promise<Outcome> {
+  private async retryInput({ name, state, message = "" }: InputEntry): Promise<RetryOutcome> {
     if (state === "unreadable") return { state: "failed", cause: message };
     const file = this.deployment.objectsOf(name);
     let before: Before;
@@ -85,7 +85,7 @@ export class WaitingRetry implements Disposable {
     file: FileObjects,
     { stamp, earlierReportAt }: Before,
     invocation: Exclude<InvocationResult, { kind: "failed" }>,
-  ): Promise<Outcome> {
+  ): Promise<RetryOutcome> {
     const deadline = invocation.sentAt + this.deployment.session.timeoutMs;
     if (invocation.kind === "no-response" && Date.now() < deadline) this.progress.disconnected(name, invocation.reason);
     const timeoutAdvice = invocation.kind === "returned" ? ADVICE_AFTER_RETURN : ADVICE_WITHOUT_RESPONSE;
