@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -20,12 +20,27 @@ const AWS_FILES_IN_HOME = { AWS_CONFIG_FILE: undefined, AWS_SHARED_CREDENTIALS_F
 export async function run(program, args, { input = "", env, cwd, detached, onSpawn } = {}) {
   const variables = { ...childEnvironment(), ...NO_CHOICES, ...(env?.HOME && AWS_FILES_IN_HOME), ...env };
   const child = spawn(program, args, { cwd, detached, env: variables });
+  // A test can end while its program runs, as when it times out.
+  onTestFinished(() => {
+    if (child.pid && child.exitCode === null && child.signalCode === null) killWithDescendants(child.pid);
+  });
   onSpawn?.(child);
   // A program that refuses its input early closes the pipe.
   child.stdin.on("error", () => {});
   if (input !== null) child.stdin.end(input);
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   return { code, stdout, stderr };
+}
+
+/** A shell's children would outlive it. A process group of their own would keep Ctrl-C from reaching them. */
+function killWithDescendants(pid) {
+  const children = spawnSync("pgrep", ["-P", `${pid}`], { encoding: "utf8" }).stdout?.match(/\d+/g) ?? [];
+  try {
+    process.kill(pid, "SIGKILL");
+  } catch (error) {
+    if (error.code !== "ESRCH") throw error;
+  }
+  for (const child of children) killWithDescendants(Number(child));
 }
 
 export const hyperloop = (args, options) => run(process.execPath, [CLI, ...args], options);
