@@ -2,7 +2,8 @@ import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { counted, EXIT, parse, printable, UsageError } from "./command.ts";
 import { printLine, warn } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, type Deployment, findDeployment } from "./remote/deployment.ts";
-import { type InputEntry, listInputs } from "./remote/list-inputs.ts";
+import { InputCounts } from "./remote/input-counts.ts";
+import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";
 import { RemoteFunction } from "./retry/remote-function.ts";
 import { WaitingRetry } from "./retry/wait.ts";
 
@@ -31,6 +32,8 @@ const OPTIONS = {
   function: { type: "string" },
 } as const;
 
+const REFUSED_ADVICE = 'To see why an input was refused, run "hyperloop status --json" on the same deployment.';
+
 type Filter = (entry: InputEntry) => boolean;
 
 export async function run(args: string[]): Promise<number> {
@@ -49,21 +52,26 @@ export async function run(args: string[]): Promise<number> {
 
 async function runAndWait(deployment: Deployment, lambda: RemoteFunction, needsRetry: Filter): Promise<number> {
   const inputs: InputEntry[] = [];
+  const counts = new InputCounts();
   for await (const entries of listInputs(deployment)) {
+    counts.add(entries);
     // An unreadable input is not run, and is reported as failed.
     inputs.push(...entries.filter((entry) => needsRetry(entry) || entry.state === "unreadable"));
   }
+  if (!inputs.some(needsRetry)) explainNothingToRun(deployment, counts);
+  if (inputs.length === 0) return EXIT.ok;
+
   using retry = new WaitingRetry(deployment, lambda, inputs);
   return await retry.run();
 }
 
 async function queue(deployment: Deployment, lambda: RemoteFunction, needsRetry: Filter): Promise<number> {
   let queued = 0;
-  let unreadable = 0;
+  const counts = new InputCounts();
   try {
     for await (const entries of listInputs(deployment)) {
+      counts.add(entries);
       for (const { name, message = "" } of entries.filter(({ state }) => state === "unreadable")) {
-        unreadable++;
         warn(`${printable(name)}: ${printable(message)}`);
       }
       await deployment.concurrencyLimit.map(entries.filter(needsRetry), async ({ name }) => {
@@ -76,6 +84,13 @@ async function queue(deployment: Deployment, lambda: RemoteFunction, needsRetry:
     if (queued > 0) warn(`stopped with ${counted(queued, "input")} queued`);
     throw error;
   }
+  if (queued === 0) explainNothingToRun(deployment, counts);
+  const unreadable = counts.of("unreadable");
   warn(`${counted(queued, "input")} queued${unreadable > 0 ? `, ${unreadable} unreadable` : ""}`);
   return unreadable > 0 ? EXIT.refused : EXIT.ok;
+}
+
+function explainNothingToRun(deployment: Deployment, counts: InputCounts): void {
+  warn(`There is nothing to run. ${inputsUrl(deployment)} has ${counts.describe()}`);
+  if (counts.of("refused") > 0) warn(REFUSED_ADVICE);
 }

@@ -1,7 +1,8 @@
-import { counted, EXIT, escapeControls, parse, printable } from "./command.ts";
+import { EXIT, escapeControls, parse, printable } from "./command.ts";
 import { warn, write } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
-import { type InputEntry, listInputs } from "./remote/list-inputs.ts";
+import { InputCounts } from "./remote/input-counts.ts";
+import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";
 
 export const help = `Usage: hyperloop status [--json]
 
@@ -19,20 +20,18 @@ const PENDING_ADVICE = 'If an input stays pending, run "hyperloop retry --wait" 
 
 export async function run(args: string[]): Promise<number> {
   const { values } = parse(args, { ...DEPLOYMENT_OPTIONS, json: { type: "boolean" } }, { max: 0 });
-  const counts = { solved: 0, refused: 0, pending: 0, unreadable: 0 };
-  for await (const entries of listInputs(await findDeployment(values))) {
-    for (const { state } of entries) counts[state]++;
+  const deployment = await findDeployment(values);
+  const counts = new InputCounts();
+  for await (const entries of listInputs(deployment)) {
+    counts.add(entries);
     write(entries.map(values.json ? asJson : asText).join(""));
   }
 
-  const { solved, refused, pending, unreadable } = counts;
-  const total = counted(solved + refused + pending + unreadable, "input");
-  let summary = `${total}: ${solved} solved, ${refused} refused, ${pending} pending`;
-  if (unreadable > 0) summary += `, ${unreadable} unreadable`;
   // With --json, standard output has only JSON.
-  if (values.json) warn(summary);
-  else write(`${summary}\n`);
-  if (pending > 0) warn(PENDING_ADVICE);
+  if (values.json) warn(counts.describe());
+  else write(`${counts.describe()}\n`);
+  if (counts.total === 0) warn(`There is no input under ${inputsUrl(deployment)}`);
+  if (counts.of("pending") > 0) warn(PENDING_ADVICE);
   return EXIT.ok;
 }
 

@@ -15,6 +15,11 @@ export interface InputEntry {
   readonly message?: string;
 }
 
+/** Where `listInputs` looks. */
+export function inputsUrl({ bucket, prefixes }: Deployment): string {
+  return `s3://${bucket}/${prefixes.input}`;
+}
+
 /** Every input in the bucket, in the order of their names and a page at a time. It shows its progress. */
 export async function* listInputs(deployment: Deployment): AsyncGenerator<InputEntry[]> {
   const { client, bucket, prefixes, concurrencyLimit, session } = deployment;

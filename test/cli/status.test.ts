@@ -63,6 +63,17 @@ describe("status", () => {
     expect((await status()).stdout).toContain("4 inputs: 3 solved, 0 refused, 1 pending");
   });
 
+  it("says where it looked if it finds no input", async () => {
+    const summary = "0 inputs: 0 solved, 0 refused, 0 pending\n";
+    const place = `There is no input under s3://${s3.bucket}/other/\n`;
+    expect(await status("--input-prefix", "other/")).toEqual({ code: 0, stdout: summary, stderr: place });
+    expect(await status("--input-prefix", "other/", "--json")).toEqual({
+      code: 0,
+      stdout: "",
+      stderr: summary + place,
+    });
+  });
+
   it("names a missing permission", async () => {
     proxy.inject("GetObject", faults.status(403, "AccessDenied"), { key: /^$/ });
     expect(await status()).toEqual({ code: 3, stdout: "", stderr: expect.stringContaining("allow s3:ListBucket") });

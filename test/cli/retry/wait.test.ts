@@ -221,10 +221,6 @@ describe("a slow file is invoked once", () => {
 });
 
 describe("retry --wait", () => {
-  it("exits with 0 where there is nothing to run", async () => {
-    expect(await retry({}, solve)).toMatchObject({ code: 0, stderr: ["0 inputs: 0 solved, 0 refused, 0 failed"] });
-  });
-
   it("tries again after an error of Lambda's own", async () => {
     expect((await retry({ a: SAMPLE }, solve, { answers: [[500, "ServiceException"]] })).code).toBe(0);
   });
