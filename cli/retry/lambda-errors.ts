@@ -1,10 +1,19 @@
-// What each way in which a synchronous invocation can fail means.
+// What each way in which an invocation can fail means.
 import type { TooManyRequestsException } from "@aws-sdk/client-lambda";
 import { isErrorNamed, statusOf } from "../../lambda/bucket/errors.ts";
 import { joinLines } from "../command.ts";
 import { isTransient, summaryOf } from "../remote/errors.ts";
 
 const HTTP_BAD_GATEWAY = 502;
+
+/** What Lambda answers while a function that has been idle for weeks wakes, which can take minutes. */
+const WAKING_ERRORS = [
+  "ResourceNotReadyException",
+  "ENINotReadyException",
+  "EC2ThrottledException",
+  "ResourceConflictException",
+  "CodeArtifactUserPendingException",
+];
 
 /** A request that fails sooner than this was not waiting for a slow file. Often it met a connection just closed. */
 const QUICK_FAILURE_MS = 1_000;
@@ -24,8 +33,15 @@ export function isThrottled(error: unknown): error is TooManyRequestsException {
   return isErrorNamed(error, "TooManyRequestsException");
 }
 
+/** Whether Lambda has turned a request down, and may take it later: the function is waking, or it is a 429 or a 5xx. */
+export function mayBeAcceptedLater(error: unknown): error is Error {
+  if (isErrorNamed(error, ...WAKING_ERRORS)) return true;
+  return isFromLambda(error) && isTransient(error);
+}
+
 /** Lambda answers 502 where the function's own settings are at fault, such as its KMS key or its VPC. */
 export function cannotStartFunction(error: unknown): error is Error {
+  if (isErrorNamed(error, ...WAKING_ERRORS)) return false;
   return isFromLambda(error) && statusOf(error) === HTTP_BAD_GATEWAY;
 }
 

@@ -11,7 +11,7 @@ export class RetryProgress implements Disposable {
   private readonly total: number;
   private readonly counts = { solved: 0, refused: 0, failed: 0 };
   private readonly line = new StatusLine(() => `waiting for ${this.remaining}: ${this.describeCounts()}`);
-  private hasBeenThrottled = false;
+  private readonly namedErrors = new Set<string>();
 
   constructor(total: number) {
     this.total = total;
@@ -30,10 +30,10 @@ export class RetryProgress implements Disposable {
     this.line.show();
   }
 
-  /** Prints only the first such message. */
-  throttled(message: string): void {
-    if (!this.hasBeenThrottled) this.printMessage(message);
-    this.hasBeenThrottled = true;
+  /** Prints only the first message for each of Lambda's errors. */
+  delayed(errorName: string, message: string): void {
+    if (!this.namedErrors.has(errorName)) this.printMessage(message);
+    this.namedErrors.add(errorName);
   }
 
   disconnected(name: string, reason: string): void {

@@ -1,17 +1,24 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  type InvocationType,
-  InvokeCommand,
-  LambdaClient,
-  type TooManyRequestsException,
-} from "@aws-sdk/client-lambda";
+import { type InvocationType, InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { isErrorNamed } from "../../lambda/bucket/errors.ts";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import { summaryOf } from "../remote/errors.ts";
-import { cannotStartFunction, describeFunctionError, isThrottled, mayStillBeRunning } from "./lambda-errors.ts";
+import {
+  cannotStartFunction,
+  describeFunctionError,
+  isThrottled,
+  mayBeAcceptedLater,
+  mayStillBeRunning,
+} from "./lambda-errors.ts";
 
-const THROTTLED_PAUSE_MS = 1_000;
+const PAUSE_MS = 1_000;
+
+const ADVICE_WHEN_THROTTLED = "check its reserved concurrency, and the account's limit on concurrent executions";
+const ADVICE_WHEN_UNABLE = "try again later, or look at the function's state in the Lambda console";
+
+/** Called before each new attempt, with the name of Lambda's error and a message for the user. */
+type OnDelay = (errorName: string, message: string) => void;
 
 /** How a synchronous invocation ended. `sentAt` is in milliseconds since the epoch. */
 export type InvocationResult =
@@ -26,7 +33,7 @@ export class RemoteFunction {
   private readonly region: string;
   private readonly deployment: Deployment;
   private readonly asyncClient: LambdaClient;
-  /** When a synchronous invocation last ended, and so made room for one that is throttled. */
+  /** When an invocation last ended, and so made room for one that is throttled. */
   private lastEndedAt = 0;
 
   private constructor(name: string, region: string, deployment: Deployment) {
@@ -43,25 +50,28 @@ export class RemoteFunction {
 
   /** Resolves once Lambda has queued the event. */
   async invokeAsync(input: string): Promise<void> {
-    await this.withRetries(() => this.asyncClient.send(this.commandFor(input, "Event")));
+    await this.untilAccepted(() => this.asyncClient.send(this.commandFor(input, "Event")));
   }
 
   /** Resolves once the function has ended. A request is sent again only if it has not left the function running. */
-  invokeSync(input: string, onThrottled: (message: string) => void): Promise<InvocationResult> {
+  invokeSync(input: string, onDelay: OnDelay): Promise<InvocationResult> {
+    return this.untilAccepted(() => this.sendSync(input), onDelay);
+  }
+
+  /** Lambda's own errors are retried here, where they can be named. The session retries those of the network. */
+  private untilAccepted<T>(send: () => Promise<T>, onDelay?: OnDelay): Promise<T> {
     return this.withRetries(async () => {
-      const startedAt = Date.now();
+      let delayedSince: number | undefined;
       for (;;) {
         try {
-          const result = await this.sendSync(input);
+          const result = await send();
           this.lastEndedAt = Date.now();
           return result;
         } catch (error) {
-          if (cannotStartFunction(error)) {
-            this.stop(`Lambda cannot start function "${this.name}": ${error.name}: ${summaryOf(error)}`);
-          }
-          if (!isThrottled(error)) throw error;
-          onThrottled(`${this.describeThrottling(error)}, so this run keeps trying`);
-          await this.pauseOrStop(error, startedAt);
+          if (!mayBeAcceptedLater(error)) throw error;
+          delayedSince ??= Date.now();
+          onDelay?.(error.name, `${this.describeDelay(error)}, so this run keeps trying`);
+          await this.pauseOrStop(error, delayedSince);
         }
       }
     });
@@ -75,6 +85,9 @@ export class RemoteFunction {
       if (!FunctionError) return { kind: "returned", sentAt };
       return { kind: "failed", error: describeFunctionError(Payload?.transformToString() || FunctionError) };
     } catch (error) {
+      if (cannotStartFunction(error)) {
+        this.stop(`Lambda cannot start function "${this.name}": ${error.name}: ${summaryOf(error)}`);
+      }
       if (!mayStillBeRunning(error, Date.now() - sentAt)) throw error;
       return { kind: "no-response", sentAt, reason: summaryOf(error) };
     }
@@ -90,18 +103,19 @@ export class RemoteFunction {
     return new LambdaClient({ ...session.clientConfig, region: this.region, maxAttempts: 1, systemClockOffset });
   }
 
-  /** Throttling stops the run once no invocation at all has got through for the whole timeout. */
-  private async pauseOrStop(error: TooManyRequestsException, throttledSince: number): Promise<void> {
+  /** Stops the run once no invocation at all has got through for the whole timeout. */
+  private async pauseOrStop(error: Error, delayedSince: number): Promise<void> {
     const { timeoutMs, stopped } = this.deployment.session;
-    if (Date.now() - Math.max(throttledSince, this.lastEndedAt) >= timeoutMs) {
-      const advice = "check its reserved concurrency, and the account's limit on concurrent executions";
-      this.stop(`${this.describeThrottling(error)}, and has been for ${timeoutMs / 1_000} s: ${advice}`);
+    if (Date.now() - Math.max(delayedSince, this.lastEndedAt) >= timeoutMs) {
+      const advice = isThrottled(error) ? ADVICE_WHEN_THROTTLED : ADVICE_WHEN_UNABLE;
+      this.stop(`${this.describeDelay(error)}, and has been for ${timeoutMs / 1_000} s: ${advice}`);
     }
-    await sleep(THROTTLED_PAUSE_MS, undefined, { signal: stopped });
+    await sleep(PAUSE_MS, undefined, { signal: stopped });
   }
 
-  private describeThrottling(error: TooManyRequestsException): string {
-    return `Lambda is throttling function "${this.name}" (${error.Reason ?? summaryOf(error)})`;
+  private describeDelay(error: Error): string {
+    if (isThrottled(error)) return `Lambda is throttling function "${this.name}" (${error.Reason ?? summaryOf(error)})`;
+    return `Lambda is unable to run function "${this.name}" (${error.name}: ${summaryOf(error)})`;
   }
 
   private commandFor(input: string, type: InvocationType): InvokeCommand {

@@ -75,7 +75,7 @@ export class WaitingRetry implements Disposable {
       return { state: "failed", cause: messageOf(error) };
     }
 
-    const invocation = await this.lambda.invokeSync(name, (text) => this.progress.throttled(text));
+    const invocation = await this.lambda.invokeSync(name, (errorName, text) => this.progress.delayed(errorName, text));
     if (invocation.kind === "failed") return { state: "failed", cause: invocation.error };
     return this.waitForResult(name, file, before, invocation);
   }

@@ -102,6 +102,23 @@ describe("retry", () => {
     expect(lambda.events).toHaveLength(4);
   });
 
+  it.each([
+    [502, "ResourceNotReadyException"],
+    [502, "EC2UnexpectedException"],
+    [409, "ResourceConflictException"],
+    [409, "CodeArtifactUserPendingException"],
+    [500, "ServiceException"],
+  ])("waits out %i %s, and names it if it outlasts --timeout", async (status, name) => {
+    const answering = (times) => lambdaService("solver", Array(times).fill([status, name]));
+    const [passing, lasting] = await Promise.all([
+      retry(["--function", "solver"], await answering(7)),
+      retry(["--function", "solver", "--timeout", "2"], await answering(99)),
+    ]);
+    expect(passing).toMatchObject({ code: 0, stderr: "3 inputs queued\n" });
+    const stderr = expect.stringMatching(RegExp(`^.*"solver" \\(${name}: No.\\), and has been for 2 s: .*\n$`));
+    expect(lasting).toEqual({ code: 3, stdout: "", stderr });
+  });
+
   it("has the stack's function solve the pending inputs, and changes none", async () => {
     const lambda = await lambdaService("solver");
     const stack = await cloudFormation({ HyperloopStack: { BucketName: s3.bucket, FunctionName: "solver" } });

@@ -178,6 +178,42 @@ describe("throttling", () => {
   });
 });
 
+describe("an error that passes", () => {
+  const ERRORS = [
+    [502, "ResourceNotReadyException"],
+    [502, "ENINotReadyException"],
+    [502, "EC2ThrottledException"],
+    [409, "ResourceConflictException"],
+    [409, "CodeArtifactUserPendingException"],
+    [500, "ServiceException"],
+  ];
+  const notice = (name) => `Lambda is unable to run function "solver" (${name}: No.)`;
+
+  it.each(ERRORS)("such as %i %s is named once, and waited out", async (status, name) => {
+    const answers = range(1, 3).map(() => [status, name]);
+    expect(await retry({ a: SAMPLE, b: SAMPLE }, solve, { answers })).toMatchObject({
+      code: 0,
+      stderr: [`${notice(name)}, so this run keeps trying`, "2 inputs: 2 solved, 0 refused, 0 failed"],
+    });
+  });
+
+  it.each(ERRORS)("such as %i %s is named again if it outlasts --timeout", async (status, name) => {
+    const answers = range(1, 99).map(() => [status, name]);
+    expect(await retry({ a: SAMPLE }, solve, { answers, args: ["--timeout", "2"] })).toMatchObject({
+      code: 3,
+      stderr: [
+        `${notice(name)}, so this run keeps trying`,
+        expect.stringContaining(`${notice(name)}, and has been for 2 s: try again later`),
+      ],
+    });
+  });
+
+  it("does not hide the throttling that follows it", async () => {
+    const { stderr } = await retry({ a: SAMPLE }, solve, { answers: [ERRORS[0], THROTTLED] });
+    expect(stderr.join("\n")).toMatch(/^.*ResourceNotReadyException.*\n.*throttling.*\n1 input: 1 solved/);
+  });
+});
+
 describe("a slow file is invoked once", () => {
   /** A minute of silence passes in 0.6 s. The SDK starts that timer 3 s late. */
   const HASTE = `
@@ -221,10 +257,6 @@ describe("a slow file is invoked once", () => {
 });
 
 describe("retry --wait", () => {
-  it("tries again after an error of Lambda's own", async () => {
-    expect((await retry({ a: SAMPLE }, solve, { answers: [[500, "ServiceException"]] })).code).toBe(0);
-  });
-
   it("times out where the function returns and no result comes", async () => {
     const { code, stderr } = await retry({ a: SAMPLE }, () => {}, { args: ["--timeout", "2"] });
     expect([code, stderr[0]]).toEqual([1, expect.stringMatching(/^a: failed: timed out after 2 s: the function ret/)]);
