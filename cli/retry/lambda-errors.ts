@@ -15,6 +15,16 @@ const WAKING_ERRORS = [
   "CodeArtifactUserPendingException",
 ];
 
+/** Only the messages of these errors show that they came before the request was sent. */
+const NEVER_CONNECTED_MESSAGES = [
+  // The SDK's connection timeout.
+  "did not establish a connection",
+  // Node's, with the same code as a connection that breaks later.
+  "before secure TLS connection was established",
+  // https-proxy-agent's.
+  "before receiving CONNECT response",
+];
+
 /** A request that fails sooner than this was not waiting for a slow file. Often it met a connection just closed. */
 const QUICK_FAILURE_MS = 1_000;
 
@@ -62,6 +72,5 @@ function hasNeverConnected(error: unknown): boolean {
   if (syscall === "getaddrinfo" || syscall === "connect") return true;
   // Node has tried each of the host's addresses.
   if (error instanceof AggregateError) return true;
-  // The SDK's connection timeout has no code.
-  return summaryOf(error).includes("did not establish a connection");
+  return NEVER_CONNECTED_MESSAGES.some((text) => summaryOf(error).includes(text));
 }

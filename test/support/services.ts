@@ -2,6 +2,8 @@
 import { createServer, request } from "node:http";
 import { connect, createServer as createTcpServer } from "node:net";
 import { text } from "node:stream/consumers";
+import { createServer as createTlsServer } from "node:tls";
+import { generate } from "selfsigned";
 import { onTestFinished } from "vitest";
 import { LocalFunction } from "../../local/local-function.ts";
 import { listen, stop } from "../../local/s3-server.ts";
@@ -139,6 +141,31 @@ export async function webProxy(target) {
     splice(socket, port);
   });
   return { seen, url: await serve(server) };
+}
+
+/** The same server over TLS, and the certificate to trust. */
+export async function overTls(target) {
+  const { private: key, cert } = await generate([{ name: "commonName", value: "127.0.0.1" }], {
+    keyType: "ec",
+    algorithm: "sha256",
+    extensions: [{ name: "subjectAltName", altNames: [{ type: 7, ip: "127.0.0.1" }] }],
+  });
+  const server = createTlsServer({ key, cert }, (socket) => splice(socket, new URL(target).port));
+  onTestFinished(() => server.close());
+  return { url: `https://${await listen(server)}`, certificate: cert };
+}
+
+/** A link to one server. It holds its first connection for some time, and then closes it unanswered. */
+export async function linkThatHangsUpOnce(target, afterMs) {
+  const { protocol, port } = new URL(target);
+  let isFirst = true;
+  const server = createTcpServer((socket) => {
+    if (isFirst) setTimeout(() => socket.resume().end(), afterMs);
+    else splice(socket, port);
+    isFirst = false;
+  });
+  onTestFinished(() => server.close());
+  return `${protocol}//${await listen(server)}`;
 }
 
 /** A link to one server that can go down: it drops its connections, and resets new ones. */

@@ -9,7 +9,7 @@ import { CLI, folderWith, HAS_TERMINALS, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
-import { lambdaService, runsLocally } from "../../support/services.ts";
+import { lambdaService, linkThatHangsUpOnce, overTls, runsLocally, webProxy } from "../../support/services.ts";
 
 const { s3, proxy, command, handle, trigger, remove, deny, resultsOf } = await useDeployment();
 
@@ -253,6 +253,53 @@ describe("a slow file is invoked once", () => {
     });
     expect([code, events.length]).toEqual([1, 1]);
     expect(stderr[0]).toMatch(/^a: failed: timed out after 1 s: .*may still be running/);
+  });
+});
+
+describe("a request that has not left the function running is sent again", () => {
+  const SOLVED = { code: 0, stderr: "1 input: 1 solved, 0 refused, 0 failed\n" };
+
+  /** The first invocation ends in `fail`. It solves the input all the same, so that a run that waits still ends. */
+  function failingOnce(fail) {
+    const failures = [fail];
+    return async (event, response) => {
+      await solve(event);
+      await failures.shift()?.(response);
+    };
+  }
+
+  it("where its connection breaks at once", async () => {
+    // The command's clock stands still, so that a busy machine cannot make the failure a late one.
+    const env = preloading("const now = Date.now(); Date.now = () => now;");
+    const dropped = failingOnce((response) => response.destroy());
+    expect(await retry({ a: SAMPLE }, dropped, { env })).toMatchObject({ code: 0, events: [{}, {}] });
+  });
+
+  it("where Lambda itself answers with an error, however late", async () => {
+    const lateError = failingOnce(async (response) => {
+      await sleep(1_200);
+      response.writeHead(500, { "x-amzn-errortype": "ServiceException" }).end("{}");
+    });
+    expect(await retry({ a: SAMPLE }, lateError)).toMatchObject({ code: 0, events: [{}, {}] });
+  });
+
+  it.each(
+    Object.entries({
+      "before the TLS handshake": async (url) => ({ AWS_ENDPOINT_URL_LAMBDA: await linkThatHangsUpOnce(url, 1_200) }),
+      "before a proxy has answered CONNECT": async (url) => ({
+        AWS_ENDPOINT_URL_LAMBDA: url,
+        https_proxy: await linkThatHangsUpOnce((await webProxy(url)).url, 1_200),
+        no_proxy: "",
+      }),
+    }),
+  )("where its connection ends late, but %s", async (_, variablesFor) => {
+    await s3.put("input/a", SAMPLE);
+    const lambda = await lambdaService("solver", [], solve);
+    const { url, certificate } = await overTls(lambda.env.AWS_ENDPOINT_URL_LAMBDA);
+    const AWS_CA_BUNDLE = join(folderWith({ "ca.pem": certificate }), "ca.pem");
+    const env = { AWS_CA_BUNDLE, ...(await variablesFor(url)) };
+    expect(await command([...RETRY, "--timeout", "30"], { env })).toMatchObject(SOLVED);
+    expect(lambda.events).toHaveLength(1);
   });
 });
 
