@@ -18,6 +18,10 @@ export class UploadReplaced extends Error {
   override readonly message = "another upload replaced it in the bucket before its result was fetched";
 }
 
+export class InputDeleted extends Error {
+  override readonly message = "it has been deleted";
+}
+
 export interface WaitOptions {
   /** What to tell the user if no result comes in time. */
   readonly timeoutAdvice: string;
@@ -25,6 +29,8 @@ export interface WaitOptions {
   readonly deadline?: number;
   /** The time of a report that the upload already has. Only a report with another time counts as its result. */
   readonly earlierReportAt?: Date;
+  /** Whether each poll looks at the input too, so that the wait ends once that is deleted. */
+  readonly endsIfDeleted?: boolean;
 }
 
 /** Polls for the results of a batch. A result counts only if it carries the stamp of our own upload. */
@@ -60,7 +66,13 @@ export class ResultWaiter {
   private async poll(
     file: FileObjects,
     stamp: Stamp,
-    { count, deadline, timeoutAdvice, earlierReportAt }: WaitOptions & { count: number; deadline: number },
+    {
+      count,
+      deadline,
+      timeoutAdvice,
+      earlierReportAt,
+      endsIfDeleted,
+    }: WaitOptions & { count: number; deadline: number },
   ): Promise<UploadStatus> {
     const { session, concurrencyLimit } = this.deployment;
     const isLast = Date.now() >= deadline;
@@ -68,9 +80,15 @@ export class ResultWaiter {
 
     const status = await concurrencyLimit(() => this.getNewStatus(file, stamp, earlierReportAt));
     if (isFinal(status)) return status;
-    if (status.state === "pending" && !isThorough) return status;
+    if (status.state === "pending" && !isThorough && !endsIfDeleted) return status;
 
     const uploadedAt = await concurrencyLimit(requireLatestUpload, file.input, stamp);
+    if (uploadedAt === undefined && endsIfDeleted) {
+      // The result may have come since the look above, just before the input was deleted.
+      const lastStatus = await concurrencyLimit(() => this.getNewStatus(file, stamp, earlierReportAt));
+      if (isFinal(lastStatus)) return lastStatus;
+      throw new InputDeleted();
+    }
     if (status.state === "unreadable" && isThorough) {
       // An object from before our upload is an earlier result, which ours will replace. A newer one is ours.
       const isHopeless = isLast || (await concurrencyLimit(isWrittenSince, status.object, uploadedAt));

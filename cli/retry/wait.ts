@@ -6,7 +6,7 @@ import { type FileObjects, headObject, TIME_RESOLUTION_MS } from "../../lambda/b
 import { EXIT, messageOf } from "../command.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import type { InputEntry } from "../remote/list-inputs.ts";
-import { ResultWaiter } from "../remote/result-waiter.ts";
+import { InputDeleted, ResultWaiter, UploadReplaced } from "../remote/result-waiter.ts";
 import { describeRefusal } from "../remote/upload-status.ts";
 import { type RetryOutcome, RetryProgress } from "./progress.ts";
 import type { InvocationResult, RemoteFunction } from "./remote-function.ts";
@@ -90,9 +90,11 @@ export class WaitingRetry implements Disposable {
     if (invocation.kind === "no-response" && Date.now() < deadline) this.progress.disconnected(name, invocation.reason);
     const timeoutAdvice = invocation.kind === "returned" ? ADVICE_AFTER_RETURN : ADVICE_WITHOUT_RESPONSE;
     try {
-      const status = await this.waiter.waitFor(file, stamp, { deadline, timeoutAdvice, earlierReportAt });
+      const options = { deadline, timeoutAdvice, earlierReportAt, endsIfDeleted: true };
+      const status = await this.waiter.waitFor(file, stamp, options);
       return status.state === "solved" ? status : { state: "refused", cause: describeRefusal(status) };
     } catch (error) {
+      if (error instanceof UploadReplaced) return { state: "failed", cause: "another upload has replaced it" };
       return { state: "failed", cause: messageOf(error) };
     }
   }
@@ -100,7 +102,7 @@ export class WaitingRetry implements Disposable {
 
 async function readBefore(file: FileObjects, { isRefused }: { isRefused: boolean }): Promise<Before> {
   const input = await headObject(file.input);
-  if (!input) throw new Error("it has been deleted");
+  if (!input) throw new InputDeleted();
   const stamp = stampOfInput(input);
   if (!isRefused) return { stamp };
 

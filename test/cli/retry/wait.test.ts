@@ -303,6 +303,37 @@ describe("a request that has not left the function running is sent again", () =>
   });
 });
 
+describe("an input that changes after its invocation", () => {
+  const failed = (cause) => ({ code: 1, stderr: [`a: failed: ${cause}`, "1 input: 0 solved, 0 refused, 1 failed"] });
+  const SOLVED = { code: 0, stdout: ["a: solved"] };
+
+  it("is named at the next poll if it has been deleted", async () => {
+    expect(await retry({ a: SAMPLE }, async () => void (await remove("input/a")))).toMatchObject(
+      failed("it has been deleted"),
+    );
+    // One in the listing, one in the poll, and a last look.
+    expect(proxy.requests.filter(({ key }) => key === "output/a")).toHaveLength(3);
+  });
+
+  it("is solved if it was deleted with its result in place", async () => {
+    const solveAndDelete = (event) => solve(event).then(async () => void (await remove("input/a")));
+    expect(await retry({ a: SAMPLE }, solveAndDelete)).toMatchObject(SOLVED);
+  });
+
+  it("is solved if both happen in the middle of a poll", async () => {
+    const duringPoll = (event) => {
+      const solveAndDelete = faults.after(() => solve(event).then(() => remove("input/a")));
+      proxy.inject("HeadObject", solveAndDelete, { key: /^errors/ });
+    };
+    expect(await retry({ a: SAMPLE }, duringPoll)).toMatchObject(SOLVED);
+  });
+
+  it("is named if it has been replaced, with no word of fetching", async () => {
+    const replace = async () => void (await s3.put("input/a", GARBLED));
+    expect(await retry({ a: SAMPLE }, replace)).toMatchObject(failed("another upload has replaced it"));
+  });
+});
+
 describe("retry --wait", () => {
   it("times out where the function returns and no result comes", async () => {
     const { code, stderr } = await retry({ a: SAMPLE }, () => {}, { args: ["--timeout", "2"] });
