@@ -1,3 +1,4 @@
+import type { Prefixes } from "../../lambda/bucket/layout.ts";
 import { counted, printable } from "../command.ts";
 import { printLine, warn } from "../io.ts";
 import { StatusLine } from "../status-line.ts";
@@ -12,6 +13,7 @@ export class RetryProgress implements Disposable {
   private readonly counts = { solved: 0, refused: 0, failed: 0 };
   private readonly line = new StatusLine(() => `waiting for ${this.remaining}: ${this.describeCounts()}`);
   private readonly namedErrors = new Set<string>();
+  private hasNamedLateResult = false;
 
   constructor(total: number) {
     this.total = total;
@@ -34,6 +36,16 @@ export class RetryProgress implements Disposable {
   delayed(errorName: string, message: string): void {
     if (!this.namedErrors.has(errorName)) this.printMessage(message);
     this.namedErrors.add(errorName);
+  }
+
+  /** Prints only for the first such input. */
+  resultIsLate(name: string, { input, output, errors }: Prefixes): void {
+    if (this.hasNamedLateResult) return;
+    this.hasNamedLateResult = true;
+    this.printMessage(
+      `${printable(name)}: the function has returned, and this run is still waiting for the result. ` +
+        `With fan-out, that is normal. Without it, check that the function uses these prefixes: ${input}, ${output} and ${errors}`,
+    );
   }
 
   disconnected(name: string, reason: string): void {

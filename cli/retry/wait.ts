@@ -17,6 +17,9 @@ const ADVICE_AFTER_RETURN =
 const ADVICE_WITHOUT_RESPONSE =
   "Lambda did not say how the function ended, and it may still be running. Look in its log, or raise --timeout";
 
+/** How long after the function has returned a result counts as late. Without fan-out, it is there at the return. */
+const LATE_RESULT_MS = 10_000;
+
 /** The bucket just before an invocation. */
 interface Before {
   readonly stamp: Stamp;
@@ -88,7 +91,10 @@ export class WaitingRetry implements Disposable {
   ): Promise<RetryOutcome> {
     const deadline = invocation.sentAt + this.deployment.session.timeoutMs;
     if (invocation.kind === "no-response" && Date.now() < deadline) this.progress.disconnected(name, invocation.reason);
-    const timeoutAdvice = invocation.kind === "returned" ? ADVICE_AFTER_RETURN : ADVICE_WITHOUT_RESPONSE;
+    const hasReturned = invocation.kind === "returned";
+    const timeoutAdvice = hasReturned ? ADVICE_AFTER_RETURN : ADVICE_WITHOUT_RESPONSE;
+    const sayResultIsLate = (): void => this.progress.resultIsLate(name, this.deployment.prefixes);
+    const lateTimer = hasReturned ? setTimeout(sayResultIsLate, LATE_RESULT_MS) : undefined;
     try {
       const options = { deadline, timeoutAdvice, earlierReportAt, endsIfDeleted: true };
       const status = await this.waiter.waitFor(file, stamp, options);
@@ -96,6 +102,8 @@ export class WaitingRetry implements Disposable {
     } catch (error) {
       if (error instanceof UploadReplaced) return { state: "failed", cause: "another upload has replaced it" };
       return { state: "failed", cause: messageOf(error) };
+    } finally {
+      clearTimeout(lateTimer);
     }
   }
 }

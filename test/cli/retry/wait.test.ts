@@ -340,6 +340,34 @@ describe("retry --wait", () => {
     expect([code, stderr[0]]).toEqual([1, expect.stringMatching(/^a: failed: timed out after 2 s: the function ret/)]);
   });
 
+  it("advises once where results are late, and goes on waiting", async () => {
+    const returned = [];
+    // The results come only after the advice.
+    const onSpawn = ({ stderr }) =>
+      stderr.once("data", () => sleep(1_000).then(() => Promise.all(returned.map(solve))));
+    const result = await retry({ a: SAMPLE, b: SAMPLE }, (event) => void returned.push(event), { onSpawn });
+    expect(result).toMatchObject({
+      code: 0,
+      stderr: [
+        expect.stringMatching(
+          /^[ab]: the function has returned, .*With fan-out, that is normal.* input\/, output\/ and errors\/$/,
+        ),
+        "2 inputs: 2 solved, 0 refused, 0 failed",
+      ],
+    });
+  });
+
+  it("gives no such advice for a result that has come, or while the function may be running", async () => {
+    const solveOrDrop = (event, response) =>
+      nameIn(event) === "a" ? solve(event) : sleep(1_200).then(() => void response.destroy());
+    const { stderr } = await retry({ a: SAMPLE, b: SAMPLE }, solveOrDrop, { args: ["--timeout", "13"] });
+    expect(stderr).toEqual([
+      expect.stringMatching(/^b: lost the connection/),
+      expect.stringMatching(/^b: failed: timed out/),
+      "2 inputs: 1 solved, 0 refused, 1 failed",
+    ]);
+  });
+
   it("names an input that is unreadable or has been deleted, and runs neither", async () => {
     deny(/^input\/b/);
     const solveAndDelete = (event) => solve(event).then(async () => void (await remove("input/c")));
