@@ -19,6 +19,13 @@ export function remarkOnConnections({ headerLine, announcedConnections, readConn
   return `the header on line ${headerLine} announced ${compare(announcedConnections, readConnections, "connection")}`;
 }
 
+/** For two numbers in place of a connection: a line that has lost a number or a space, or else the next header. */
+export function remarkOnShortLine(counts: Counts): string | undefined {
+  const isLastCase = counts.caseNumber === counts.announcedCases;
+  if (isLastCase) return undefined;
+  return `either this line lacks a number or a space, or a count is too high: ${remarkOnConnections(counts)}`;
+}
+
 /** In a file on one line, a wrong count shifts every number after it, so nothing shows which count that is. */
 export function remarkOnOneLine({ announcedCases, caseNumber, announcedConnections }: Counts): string {
   const ofFile = `the file announced ${counted(announcedCases, "case")}`;

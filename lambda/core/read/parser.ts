@@ -1,7 +1,7 @@
 import { counted, InputError, type InputErrorCode, type Place } from "../model/input-error.ts";
 import type { CaseSink } from "../model/island.ts";
 import { describeLimit, MAX_CASES, MAX_LENGTH, MAX_LINE_BYTES, type Size } from "../model/limits.ts";
-import { type Counts, remarkOnCases, remarkOnConnections, remarkOnOneLine } from "./counts.ts";
+import { type Counts, remarkOnCases, remarkOnConnections, remarkOnOneLine, remarkOnShortLine } from "./counts.ts";
 import { FLAWS, MAX_TITLE_LINES } from "./line.ts";
 import { LineReader } from "./line-reader.ts";
 import { LineSplitter } from "./line-splitter.ts";
@@ -262,6 +262,8 @@ export class Parser {
     if (isConnection) return remarkOnConnections(this.counts);
 
     const isHeader = !flaw && count === RECORDS.header.numbers;
+    if (isHeader && this.expected === RECORDS.connection) return remarkOnShortLine(this.counts);
+
     const isClosingFence = this.fences === 1 && fence === "bare";
     if (!isHeader && !isClosingFence) return undefined;
     return this.expected === RECORDS.connection ? remarkOnConnections(this.counts) : remarkOnCases(this.counts);

@@ -23,7 +23,7 @@ it.each([
   [
     "2/2 2/1 2 3/2 1/1 2 3",
     ["WRONG_NUMBER_COUNT", 4, 1],
-    '"2 1": the header on line 2 announced 2 connections, and only 1 came before this line',
+    '"2 1": either this line lacks a number or a space, or a count is too high: the header on line 2 announced 2 connections, and only 1 came before this line',
   ],
   ["1/2 1/1 2 3/2 1/1 2 3", ["TRAILING_DATA", 4, undefined], '"2 1": the file announced 1 case, which may be too few'],
   ["1/2 1/1 3 3", ["OUT_OF_RANGE", 3, 1], '"1 3 3": the header on line 2 announced 2 cities'],
@@ -57,6 +57,9 @@ it.each([
 it.each([
   "1/1 2 3",
   "1/2 1/123",
+  "1/4 5/1 2 2/2 3/3 4 2/4 1 9/1 3 3",
+  "1/4 5/1 2 2/2 31/3 4 2/4 1 9/1 3 3",
+  "2/2 1/1 2 3/2 2/1 2 3/1 2",
   "1/2 1/0 2 3",
   "1/2 1/1 2 0",
   "1/2 1/1 2 3/Thanks",
