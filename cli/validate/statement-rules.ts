@@ -57,7 +57,7 @@ export class StatementRules implements Inspector {
       if (this.lineOfPair.has(this.pair(city, city + 1))) continue;
       const next = city + 1;
       const expected = `a direct connection between cities ${city} and ${next}, as a line "${city} ${next} length"`;
-      const found = `none in the ${this.lineOfPair.size} connections that this header announced`;
+      const found = `none in the ${this.lineOfPair.size} connections that this header announced, which may be too few`;
       throw new Violation(this.headerPlace, expected, found);
     }
   }

@@ -30,7 +30,7 @@ describe("validate", () => {
       () => SAMPLE.replace("3 6 1", "4 2 1"),
     ],
     [
-      'line 9 (case 2): expected a direct connection between cities 5 and 6, as a line "5 6 length", found none in the 11 connections that this header announced',
+      'line 9 (case 2): expected a direct connection between cities 5 and 6, as a line "5 6 length", found none in the 11 connections that this header announced, which may be too few',
       () => SAMPLE.replace("5 6 10", "5 1 10"),
     ],
     [

@@ -246,7 +246,7 @@ export class Parser {
   private missingFerryError(): InputError {
     const { cities } = this.sink.island;
     const expected = `a direct connection between cities 1 and ${cities}, as a line "1 ${cities} length"`;
-    const found = `none in the ${counted(this.connectionCount, "connection")} that this header announced`;
+    const found = `none in the ${counted(this.connectionCount, "connection")} that this header announced, which may be too few`;
     const place = { line: this.headerLine, case: this.caseNumber };
     return new InputError("MISSING_FERRY", `expected ${expected}, found ${found}`, place);
   }

@@ -8,7 +8,7 @@ it.each([
   [
     "1/4 4/1 2 2/2 3 1/1 3 3/3 4 2/4 1 9",
     ["MISSING_FERRY", 2, 1],
-    'a direct connection between cities 1 and 4, as a line "1 4 length", found none in the 4 connections that this header announced',
+    'a direct connection between cities 1 and 4, as a line "1 4 length", found none in the 4 connections that this header announced, which may be too few',
   ],
   [
     "1/4 4/4 1 9/1 2 2/2 3 1/1 3 3/3 4 2",
