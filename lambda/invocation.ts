@@ -8,7 +8,15 @@ import { DEFAULT_MEMORY_MB } from "./bucket/settings.ts";
 import { Upload } from "./bucket/upload.ts";
 import { FileSolver } from "./core/file-solver.ts";
 import { InputError } from "./core/model/input-error.ts";
-import { type CaseLimit, type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES, scaledLimit } from "./core/model/limits.ts";
+import {
+  type CaseLimit,
+  type FileLimit,
+  MAX_FILE_BYTES,
+  MAX_STREAM_BYTES,
+  MB_PER_STATEMENT_CASE,
+  scaledLimit,
+  WHAT_MEMORY_BUYS,
+} from "./core/model/limits.ts";
 import { fileTooLarge } from "./core/read/decode.ts";
 import type { Slice } from "./core/read/slice-reader.ts";
 import { HEAD_BYTES, startOfPlainText } from "./core/read/sniff.ts";
@@ -18,8 +26,6 @@ import { Sweeper } from "./v8/sweeper.ts";
 
 /** The memory that does not depend on the case: Node, the SDK, the buffers and a margin. */
 const FIXED_MB = 96;
-/** The memory for a case of the statement's largest size. Its arrays take 7 MiB, and the rest is a margin. */
-const MB_PER_STATEMENT_CASE = 16;
 const SWEEP_EVERY_BYTES = 2 ** 19;
 
 const FAN_OUT_LIMIT: FileLimit = { bytes: MAX_FILE_BYTES, advice: "fanOut takes up to 16 GiB of plain UTF-8" };
@@ -44,7 +50,8 @@ export class Invocation implements Disposable {
   constructor(context: Context, { canFanOut }: { canFanOut: boolean }) {
     const memoryMb = Number(context.memoryLimitInMB) || DEFAULT_MEMORY_MB;
     const scale = Math.floor((memoryMb - FIXED_MB) / MB_PER_STATEMENT_CASE);
-    this.caseLimit = scaledLimit(scale, `raise the function's memory (memorySize, now ${memoryMb} MB)`);
+    const advice = `raise the function's memory (memorySize, now ${memoryMb} MB): ${WHAT_MEMORY_BUYS}`;
+    this.caseLimit = scaledLimit(scale, advice);
     this.deadline = new Deadline(context);
     this.canFanOut = canFanOut;
   }

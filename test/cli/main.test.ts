@@ -87,7 +87,10 @@ it.each([
 });
 
 it.each([
-  [["solve"], "for more, deploy with a memorySize of 272 MB or above"],
+  [
+    ["solve"],
+    "for more, deploy with a memorySize of 272 MB or above: 256 MB has this same limit, and each further 16 MB adds 100000 cities and 300000 connections",
+  ],
   [["check", "-", "nowhere"], "check takes no larger case"],
   [["draw", "-"], "draw takes no larger case"],
 ])("advises a deploy for too large a case only where that can help: %j", async (args, advice) => {

@@ -222,6 +222,14 @@ describe("the limits", () => {
     expect(await submit("more", caseOf(200_001, 1))).toEqual(refusedAs("CASE_TOO_LARGE", "memorySize, now 128 MB"));
   });
 
+  it("grow with the memory as the advice says", async () => {
+    const input = caseOf(2_000_000, 1);
+    const advice = "each further 16 MB adds 100000 cities and 300000 connections";
+    expect(await submit("huge", input, { memory: 256 })).toEqual(refusedAs("CASE_TOO_LARGE", "at most 1000000 cities"));
+    expect(await submit("huge", input, { memory: 256 + 9 * 16 })).toEqual(refusedAs("CASE_TOO_LARGE", advice));
+    expect(await submit("huge", input, { memory: 256 + 10 * 16 })).toEqual({ output: "2\n1 2000000\n" });
+  });
+
   it("pass those of solve at the memorySize that solve advises, and not before", async () => {
     const advised = Number(DEFAULT_LIMIT.advice.match(/memorySize of (\d+) MB/)[1]);
     const input = caseOf(DEFAULT_LIMIT.cities + 1, 1);

@@ -47,7 +47,15 @@ export function scaledLimit(scale: number, advice: string): CaseLimit {
   return { cities: scale * STATEMENT.cities, connections: scale * STATEMENT.connections, advice };
 }
 
-export const DEFAULT_LIMIT: CaseLimit = scaledLimit(10, "for more, deploy with a memorySize of 272 MB or above");
+/** The function's memory for a case of the statement's largest size. Its arrays take 7 MiB, and the rest is a margin. */
+export const MB_PER_STATEMENT_CASE = 16;
+
+export const WHAT_MEMORY_BUYS = `each further ${MB_PER_STATEMENT_CASE} MB adds ${STATEMENT.cities} cities and ${STATEMENT.connections} connections`;
+
+export const DEFAULT_LIMIT: CaseLimit = scaledLimit(
+  10,
+  `for more, deploy with a memorySize of 272 MB or above: 256 MB has this same limit, and ${WHAT_MEMORY_BUYS}`,
+);
 
 export function describeLimit(limit: Size): string {
   return `at most ${limit.cities} cities and ${limit.connections} connections`;
