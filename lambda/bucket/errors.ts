@@ -23,6 +23,11 @@ export function permissionFor(operation: string): string {
   return `s3:${PERMISSIONS[operation] ?? operation}`;
 }
 
+/** Whether a denial names an action of KMS, as in "not authorized to perform: kms:Decrypt". No S3 permission helps. */
+export function isDeniedByKms(error: unknown): boolean {
+  return error instanceof Error && /(^|\s)kms:[A-Z]/.test(error.message);
+}
+
 /** Makes each error of a client name its operation, object and status and, for a denial, the permission. */
 export function addErrorDetails(client: S3Client): void {
   client.middlewareStack.add(
@@ -43,8 +48,9 @@ function rewriteError(error: Error, operation: string, url: string): void {
   if (status !== undefined && hasNoErrorCode) error.name = NAMES_BY_STATUS[status] ?? "S3Error";
 
   const detail = detailOf(error);
+  const lacksS3Permission = error.name === "AccessDenied" && !isDeniedByKms(error);
   error.message = `${operation} on ${url} ${status === undefined ? "failed" : `got status ${status}`}`;
-  if (error.name === "AccessDenied") error.message += `, and needs the permission ${permissionFor(operation)}`;
+  if (lacksS3Permission) error.message += `, and needs the permission ${permissionFor(operation)}`;
   if (detail) error.message += `: ${detail}`;
 }
 

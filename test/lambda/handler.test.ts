@@ -113,6 +113,20 @@ describe("a failure", () => {
   });
 
   it.each([
+    ["PutObject", "kms:GenerateDataKey"],
+    ["GetObject", "kms:Decrypt"],
+  ])("of %s for want of %s names no S3 permission", async (operation, action) => {
+    proxy.inject(operation, faults.denialOf(action));
+    const message = `got status 403: User: someone is not authorized to perform: ${action} on`;
+    await expect(submit("encrypted", SAMPLE)).rejects.toThrow(message);
+  });
+
+  it("of an S3 action names that, though the object's name looks like one of KMS", async () => {
+    proxy.inject("PutObject", faults.denialOf("s3:PutObject", "arn:aws:s3:::bucket/output/kms:Decrypt"));
+    await expect(submit("kms:Decrypt", SAMPLE)).rejects.toThrow("needs the permission s3:PutObject");
+  });
+
+  it.each([
     ["a status with no body", faults.status(400, "ExpiredToken"), /BadRequest: HeadObject on \S+ got status 400$/],
     ["no answer", faults.lostAnswer, /HeadObject on \S+input\/riddle failed: socket hang up$/],
   ])("with %s is no riddle either", async (_, fault, message) => {

@@ -81,9 +81,16 @@ const partly =
 
 export const faults = {
   status:
-    (status, code) =>
+    (status, code, message = "injected") =>
     ({ response }) =>
-      response.writeHead(status).end(`<Error><Code>${code}</Code><Message>injected</Message></Error>`),
+      response.writeHead(status).end(`<Error><Code>${code}</Code><Message>${message}</Message></Error>`),
+  /** S3's denial, as it words one for a caller in the bucket's own account. */
+  denialOf: (action, resource = "arn:aws:kms:us-east-1:111122223333:key/1") =>
+    faults.status(
+      403,
+      "AccessDenied",
+      `User: someone is not authorized to perform: ${action} on resource: ${resource}`,
+    ),
   resetAfter: (bytes) => partly(bytes, (socket) => socket?.resetAndDestroy()),
   closeAfter: (bytes) => partly(bytes, (socket) => socket?.end()),
   stallAfter: (bytes) => partly(bytes, () => {}),

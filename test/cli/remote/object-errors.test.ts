@@ -106,6 +106,17 @@ describe("submit", () => {
     expect(proxy.operations().filter((operation) => operation === "PutObject").length).toBeLessThan(40);
   });
 
+  it.each([
+    ["every upload", 3, "PutObject", /^input/, "kms:GenerateDataKey"],
+    ["one upload", 1, "PutObject", /^input\/2/, "kms:GenerateDataKey"],
+    ["every output", 3, "GetObject", /^output/, "kms:Decrypt"],
+  ])("names no S3 permission where KMS denies %s", async (_, exitCode, operation, key, action) => {
+    proxy.inject(operation, faults.denialOf(action), { key, times: Infinity });
+    const { code, stderr } = await submit(batchOf(3), ["in"]);
+    expect([code, stderr]).toEqual([exitCode, expect.stringContaining(action)]);
+    expect(stderr).not.toMatch(/s3:[A-Z]/);
+  });
+
   it("says once that no output can be read, as without the use of the bucket's key", async () => {
     deny(/^output/, ["GetObject"]);
     expect(await submit(batchOf(3), ["in"])).toEqual({ code: 3, stdout: "", stderr: oneMessage("was refused") });
