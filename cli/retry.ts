@@ -42,7 +42,9 @@ export async function run(args: string[]): Promise<number> {
   const deployment = await findDeployment(values);
   const functionName = values.function ?? deployment.functionName;
   if (!functionName) {
-    throw new Error(`the stack has no ${OUTPUTS.function} output: deploy it with one, or pass --function`);
+    throw new Error(
+      `the stack has no ${OUTPUTS.function} output: make one on the stack itself and deploy, or pass --function`,
+    );
   }
   const lambda = await RemoteFunction.of(functionName, deployment);
 

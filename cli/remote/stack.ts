@@ -15,12 +15,19 @@ export async function getStackOutputs(stack: string, session: Session): Promise<
 }
 
 function explainNoOutputs(status = ""): string {
+  const seeEvents = "and its events in CloudFormation say why";
   if (status === "DELETE_IN_PROGRESS") return `it is being deleted`;
-  const hasFirstDeployFailed = status === "CREATE_FAILED" || status.startsWith("ROLLBACK_");
-  if (hasFirstDeployFailed) return `its deploy failed (${status}), and its events in CloudFormation say why`;
+  if (status === "DELETE_FAILED") return `its deletion failed (${status}), ${seeEvents}`;
+  // A change set has been made for a new stack. The status lasts until someone executes that.
+  if (status === "REVIEW_IN_PROGRESS") return `it has never been deployed (${status}): run "npx cdk deploy"`;
+  const hasDeployFailed = status.endsWith("_FAILED") || status.startsWith("ROLLBACK_");
+  if (hasDeployFailed) return `its deploy failed (${status}), ${seeEvents}`;
   if (status.endsWith("_IN_PROGRESS")) return `wait for its deploy (${status}), or pass --bucket`;
   const names = Object.values(OUTPUTS).join(", ");
-  return `the construct adds no outputs, so give the stack ${names}, as examples/cdk-app.cts does, or pass --bucket`;
+  return (
+    `the construct adds no outputs, so give the stack ${names}, as examples/cdk-app.cts does, or pass --bucket. ` +
+    "Make them on the stack itself: inside a construct, an output gets a hashed name"
+  );
 }
 
 async function describeStack(stack: string, session: Session): Promise<Stack | undefined> {

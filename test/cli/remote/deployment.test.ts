@@ -37,6 +37,11 @@ describe("the stack", () => {
     ["ROLLBACK_IN_PROGRESS", /its deploy failed/],
     ["ROLLBACK_COMPLETE", /its deploy failed/],
     ["DELETE_IN_PROGRESS", /it is being deleted/],
+    ["DELETE_FAILED", /its deletion failed/],
+    ["REVIEW_IN_PROGRESS", /it has never been deployed .*cdk deploy/],
+    ["UPDATE_FAILED", /its deploy failed/],
+    ["UPDATE_ROLLBACK_FAILED", /its deploy failed/],
+    ["UPDATE_COMPLETE", /Make them on the stack itself/],
   ])("that has no outputs in the state %s gets advice that can help", async (status, advice) => {
     const { env } = await cloudFormation(STACKS, undefined, status);
     const result = await command(["status", "--stack", "Unfinished"], { env });
