@@ -20,3 +20,7 @@ new CfnOutput(stack, "FunctionName", { value: hyperloop.function.functionName })
 new CfnOutput(stack, "InputPrefix", { value: hyperloop.prefixes.input });
 new CfnOutput(stack, "OutputPrefix", { value: hyperloop.prefixes.output });
 new CfnOutput(stack, "ErrorsPrefix", { value: hyperloop.prefixes.errors });
+
+// docs/operations.md finds the log and the failure queue by these.
+new CfnOutput(stack, "LogGroupName", { value: hyperloop.logGroup.logGroupName });
+new CfnOutput(stack, "FailureQueueUrl", { value: hyperloop.failureQueue.queueUrl });

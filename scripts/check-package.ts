@@ -127,7 +127,8 @@ function checkOlderApp(folder: string, tarball: string): void {
   run(folder, process.execPath, "app.js");
   const { Outputs, Resources } = JSON.parse(readFileSync(join(folder, "cdk.out", "Routes.template.json"), "utf8"));
   assert.match(JSON.stringify(Resources), /nodejs24\.x/);
-  assert.deepEqual(Object.keys(Outputs), Object.values(OUTPUTS), "the example has the outputs that the commands read");
+  const outputs = [...Object.values(OUTPUTS), "LogGroupName", "FailureQueueUrl"];
+  assert.deepEqual(Object.keys(Outputs), outputs, "the example has the outputs that the commands and the docs use");
 
   const app = readFileSync(join(folder, "app.js"), "utf8");
   writeFileSync(join(folder, "app.js"), app.replace('"Hyperloop", {', '$& trigger: "eventBridge", fanOut: true,'));
