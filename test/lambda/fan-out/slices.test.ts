@@ -120,6 +120,16 @@ describe("every slice size gives the single run's result", () => {
     },
   );
 
+  it("with any one connection cut to two numbers, naming the count only before the last case", async () => {
+    const lines = THREE.split("\n");
+    for (const [index, line] of lines.entries()) {
+      if (line.split(" ").length !== 3) continue;
+      const file = lines.with(index, line.replace(/ \d+$/, "")).join("\n");
+      const { report } = await expectSingleResult(file, [1, 5, 11, 23, 47, 90]);
+      expect(report.message.includes("announced"), report.message).toBe(report.case < 3);
+    }
+  });
+
   it("for mutants", async () => {
     const random = new Random(12);
     for (let count = 0; count < 600; count++) {
