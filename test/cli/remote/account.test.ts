@@ -1,14 +1,20 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, it, vi } from "vitest";
+import { beforeAll, describe, expect, it, vi } from "vitest";
 import { CLI, folderWith, HAS_TERMINALS, onTerminal } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { SAMPLE } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 import { cloudFormation, lambdaService, signerOf, tokenService } from "../../support/services.ts";
 
-const { s3, proxy, command } = await useDeployment();
+const { s3, proxy, command, trigger } = await useDeployment();
+
+// With one solved input, `status` has no remark of its own for standard error.
+beforeAll(async () => {
+  await s3.put("input/solved", SAMPLE);
+  await trigger("input/solved");
+});
 
 const arn = (role) => `arn:aws:iam::111111111111:role/${role}`;
 const DEVICE = "arn:aws:iam::111111111111:mfa/phone";
