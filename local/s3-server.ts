@@ -44,11 +44,7 @@ export class LocalS3 implements AsyncDisposable {
     // fauxqs's own start function would listen on every interface.
     const app = buildApp({ logger: false });
     await app.ready();
-    const { private: key, cert } = await generate([{ name: "commonName", value: LOOPBACK }], {
-      keyType: "ec",
-      algorithm: "sha256",
-      extensions: [{ name: "subjectAltName", altNames: [{ type: IP_ADDRESS, ip: LOOPBACK }] }],
-    });
+    const { key, cert } = await loopbackCertificate();
     const listener: RequestListener = (request, response) =>
       app.routing(request, streamingLargeBodies(withChunkedHeadErrors(response)));
     const http = createHttpServer(listener);
@@ -112,6 +108,16 @@ export function localClientConfig(endpoint: string): S3ClientConfig {
     credentials: { accessKeyId: "local", secretAccessKey: "local" },
     defaultsMode: "standard",
   };
+}
+
+/** A new self-signed certificate for a TLS server on loopback, and its private key, both in PEM. */
+export async function loopbackCertificate(): Promise<{ key: string; cert: string }> {
+  const { private: key, cert } = await generate([{ name: "commonName", value: LOOPBACK }], {
+    keyType: "ec",
+    algorithm: "sha256",
+    extensions: [{ name: "subjectAltName", altNames: [{ type: IP_ADDRESS, ip: LOOPBACK }] }],
+  });
+  return { key, cert };
 }
 
 /** Listens on a free loopback port, and resolves to "host:port". */

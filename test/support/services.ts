@@ -3,10 +3,9 @@ import { createServer, request } from "node:http";
 import { connect, createServer as createTcpServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { createServer as createTlsServer } from "node:tls";
-import { generate } from "selfsigned";
 import { onTestFinished } from "vitest";
 import { LocalFunction } from "../../local/local-function.ts";
-import { listen, stop } from "../../local/s3-server.ts";
+import { listen, loopbackCertificate, stop } from "../../local/s3-server.ts";
 
 async function serve(server) {
   onTestFinished(() => stop(server));
@@ -145,11 +144,7 @@ export async function webProxy(target) {
 
 /** The same server over TLS, and the certificate to trust. */
 export async function overTls(target) {
-  const { private: key, cert } = await generate([{ name: "commonName", value: "127.0.0.1" }], {
-    keyType: "ec",
-    algorithm: "sha256",
-    extensions: [{ name: "subjectAltName", altNames: [{ type: 7, ip: "127.0.0.1" }] }],
-  });
+  const { key, cert } = await loopbackCertificate();
   const server = createTlsServer({ key, cert }, (socket) => splice(socket, new URL(target).port));
   onTestFinished(() => server.close());
   return { url: `https://${await listen(server)}`, certificate: cert };
