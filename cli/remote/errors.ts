@@ -52,11 +52,9 @@ export function explainFatal(error: unknown, request: RequestLabel, signInAdvice
   // An expired token is a 400, and the response to a HEAD has no body to say more.
   if (name === "BadRequest") return `your AWS credentials have probably expired: ${renew} (${summary})`;
   if (INVALID_NAMES.test(name)) return `your AWS credentials are not valid: ${renew} (${name})`;
-  if (status === HTTP.forbidden && isDeniedByKms(error)) {
-    return `access to ${target} was refused: your credentials must be allowed to use the KMS key (${summary})`;
-  }
   if (status === HTTP.forbidden) {
-    return `access to ${target} was refused: your credentials must be current, and allow ${permission} (${summary})`;
+    const need = isDeniedByKms(error) ? "be allowed to use the KMS key" : `be current, and allow ${permission}`;
+    return `access to ${target} was refused: your credentials must ${need} (${summary})`;
   }
   if (name === "NoSuchBucket") return `there is no ${target}`;
 
