@@ -77,7 +77,7 @@ async function queue(deployment: Deployment, lambda: RemoteFunction, needsRetry:
         warn(`${printable(name)}: ${printable(message)}`);
       }
       await deployment.concurrencyLimit.map(entries.filter(needsRetry), async ({ name }) => {
-        await lambda.invokeAsync(name);
+        await lambda.invokeAsync(name, warn);
         queued++;
         printLine(printable(name));
       });

@@ -12,7 +12,6 @@ export class RetryProgress implements Disposable {
   private readonly total: number;
   private readonly counts = { solved: 0, refused: 0, failed: 0 };
   private readonly line = new StatusLine(() => `waiting for ${this.remaining}: ${this.describeCounts()}`);
-  private readonly namedErrors = new Set<string>();
   private hasNamedLateResult = false;
 
   constructor(total: number) {
@@ -32,10 +31,10 @@ export class RetryProgress implements Disposable {
     this.line.show();
   }
 
-  /** Prints only the first message for each of Lambda's errors. */
-  delayed(errorName: string, message: string): void {
-    if (!this.namedErrors.has(errorName)) this.printMessage(message);
-    this.namedErrors.add(errorName);
+  printMessage(message: string): void {
+    this.line.hide();
+    warn(message);
+    this.line.show();
   }
 
   /** Prints only for the first such input. */
@@ -79,11 +78,5 @@ export class RetryProgress implements Disposable {
   private describeCounts(): string {
     const { solved, refused, failed } = this.counts;
     return `${solved} solved, ${refused} refused, ${failed} failed`;
-  }
-
-  private printMessage(message: string): void {
-    this.line.hide();
-    warn(message);
-    this.line.show();
   }
 }

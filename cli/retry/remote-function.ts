@@ -17,8 +17,8 @@ const PAUSE_MS = 1_000;
 const ADVICE_WHEN_THROTTLED = "check its reserved concurrency, and the account's limit on concurrent executions";
 const ADVICE_WHEN_UNABLE = "try again later, or look at the function's state in the Lambda console";
 
-/** Called before each new attempt, with the name of Lambda's error and a message for the user. */
-type OnDelay = (errorName: string, message: string) => void;
+/** Gets a message for the user, once a run for each of Lambda's errors that is retried. */
+type OnDelay = (message: string) => void;
 
 /** How a synchronous invocation ended. `sentAt` is in milliseconds since the epoch. */
 export type InvocationResult =
@@ -35,6 +35,7 @@ export class RemoteFunction {
   private readonly asyncClient: LambdaClient;
   /** When an invocation last ended, and so made room for one that is throttled. */
   private lastEndedAt = 0;
+  private readonly namedErrors = new Set<string>();
 
   private constructor(name: string, region: string, deployment: Deployment) {
     this.name = name;
@@ -49,8 +50,8 @@ export class RemoteFunction {
   }
 
   /** Resolves once Lambda has queued the event. */
-  async invokeAsync(input: string): Promise<void> {
-    await this.untilAccepted(() => this.asyncClient.send(this.commandFor(input, "Event")));
+  async invokeAsync(input: string, onDelay: OnDelay): Promise<void> {
+    await this.untilAccepted(() => this.asyncClient.send(this.commandFor(input, "Event")), onDelay);
   }
 
   /** Resolves once the function has ended. A request is sent again only if it has not left the function running. */
@@ -59,7 +60,7 @@ export class RemoteFunction {
   }
 
   /** Lambda's own errors are retried here, where they can be named. The session retries those of the network. */
-  private untilAccepted<T>(send: () => Promise<T>, onDelay?: OnDelay): Promise<T> {
+  private untilAccepted<T>(send: () => Promise<T>, onDelay: OnDelay): Promise<T> {
     return this.withRetries(async () => {
       let delayedSince: number | undefined;
       for (;;) {
@@ -70,7 +71,8 @@ export class RemoteFunction {
         } catch (error) {
           if (!mayBeAcceptedLater(error)) throw error;
           delayedSince ??= Date.now();
-          onDelay?.(error.name, `${this.describeDelay(error)}, so this run keeps trying`);
+          if (!this.namedErrors.has(error.name)) onDelay(`${this.describeDelay(error)}, so this run keeps trying`);
+          this.namedErrors.add(error.name);
           await this.pauseOrStop(error, delayedSince);
         }
       }

@@ -78,7 +78,7 @@ export class WaitingRetry implements Disposable {
       return { state: "failed", cause: messageOf(error) };
     }
 
-    const invocation = await this.lambda.invokeSync(name, (errorName, text) => this.progress.delayed(errorName, text));
+    const invocation = await this.lambda.invokeSync(name, (text) => this.progress.printMessage(text));
     if (invocation.kind === "failed") return { state: "failed", cause: invocation.error };
     return this.waitForResult(name, file, before, invocation);
   }

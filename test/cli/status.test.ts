@@ -108,15 +108,17 @@ describe("retry", () => {
     [409, "ResourceConflictException"],
     [409, "CodeArtifactUserPendingException"],
     [500, "ServiceException"],
-  ])("waits out %i %s, and names it if it outlasts --timeout", async (status, name) => {
+  ])("waits out %i %s, and names it once, and again if it outlasts --timeout", async (status, name) => {
     const answering = (times) => lambdaService("solver", Array(times).fill([status, name]));
     const [passing, lasting] = await Promise.all([
       retry(["--function", "solver"], await answering(7)),
       retry(["--function", "solver", "--timeout", "2"], await answering(99)),
     ]);
-    expect(passing).toMatchObject({ code: 0, stderr: "3 inputs queued\n" });
-    const stderr = expect.stringMatching(RegExp(`^.*"solver" \\(${name}: No.\\), and has been for 2 s: .*\n$`));
-    expect(lasting).toEqual({ code: 3, stdout: "", stderr });
+    const cause = `Lambda is unable to run function "solver" (${name}: No.)`;
+    const notice = `${cause}, so this run keeps trying`;
+    expect(passing).toMatchObject({ code: 0, stderr: `${notice}\n3 inputs queued\n` });
+    expect(lasting).toMatchObject({ code: 3, stdout: "" });
+    expect(lasting.stderr.split("\n")).toEqual([notice, expect.stringContaining(`${cause}, and has been for 2 s`), ""]);
   });
 
   it("has the stack's function solve the pending inputs, and changes none", async () => {
