@@ -68,8 +68,9 @@ function bytesOf(chunk: unknown): Uint8Array {
 }
 
 /**
- * Solves one case that is in memory.
- * @throws InputError for a case that a file could not hold either, and TypeError for a value of another shape.
+ * Solves one case that is in memory. A connection's values after the third are ignored.
+ * @throws InputError for a number that is missing or not allowed, or if nothing joins the first and last cities.
+ * @throws TypeError if `connections` is no array, or one of its rows is not iterable.
  */
 export function solveCase(input: Case): Route {
   const size = checkedSizeOf(input);
