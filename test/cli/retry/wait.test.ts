@@ -1,10 +1,11 @@
+import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { beforeEach, describe, expect, it } from "vitest";
 import { range } from "../../../generator/random.ts";
 import { runFannedOut } from "../../../local/fan-out.ts";
-import { withMinuteClock } from "../../support/clock.ts";
+import { withHeldTimers, withMinuteClock } from "../../support/clock.ts";
 import { CLI, folderWith, HAS_TERMINALS, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
@@ -25,12 +26,20 @@ const THROTTLED = [429, "TooManyRequestsException"];
 const nameIn = (event) => event.Records[0].s3.object.key.replace("input/", "");
 const linesOf = (text) => text.split("\n").slice(0, -1);
 
-/** Uploads { name: body }, and runs the command against a function that does what `invoked` does. */
+/** On a slow machine, any run may print the advice after ten seconds, and the counts after a minute. */
+const withoutAdvice = (lines) => lines.filter((line) => !line.includes("this run is still waiting for the result"));
+const withoutTimedLines = (lines) => withoutAdvice(lines).filter((line) => !line.startsWith("waiting for "));
+
+/**
+ * Uploads { name: body }, and runs the command against a function that does what `invoked` does. Only `wholeStderr`
+ * has the timed lines.
+ */
 async function retry(inputs, invoked, { args = [], answers = [], env, ...options } = {}) {
   for (const [name, body] of Object.entries(inputs)) await s3.put(`input/${name}`, body);
   const lambda = await lambdaService("solver", answers, invoked);
   const { code, stdout, stderr } = await command([...RETRY, ...args], { ...options, env: { ...lambda.env, ...env } });
-  return { code, stdout: linesOf(stdout), stderr: linesOf(stderr), events: lambda.events };
+  const wholeStderr = linesOf(stderr);
+  return { code, stdout: linesOf(stdout), stderr: withoutTimedLines(wholeStderr), wholeStderr, events: lambda.events };
 }
 
 const solve = (event) => handle(event);
@@ -257,8 +266,6 @@ describe("a slow file is invoked once", () => {
 });
 
 describe("a request that has not left the function running is sent again", () => {
-  const SOLVED = { code: 0, stderr: "1 input: 1 solved, 0 refused, 0 failed\n" };
-
   /** The first invocation ends in `fail`. It solves the input all the same, so that a run that waits still ends. */
   function failingOnce(fail) {
     const failures = [fail];
@@ -298,7 +305,8 @@ describe("a request that has not left the function running is sent again", () =>
     const { url, certificate } = await overTls(lambda.env.AWS_ENDPOINT_URL_LAMBDA);
     const AWS_CA_BUNDLE = join(folderWith({ "ca.pem": certificate }), "ca.pem");
     const env = { AWS_CA_BUNDLE, ...(await variablesFor(url)) };
-    expect(await command([...RETRY, "--timeout", "30"], { env })).toMatchObject(SOLVED);
+    const { code, stderr } = await command([...RETRY, "--timeout", "30"], { env });
+    expect([code, withoutTimedLines(linesOf(stderr))]).toEqual([0, ["1 input: 1 solved, 0 refused, 0 failed"]]);
     expect(lambda.events).toHaveLength(1);
   });
 });
@@ -348,7 +356,7 @@ describe("retry --wait", () => {
     const result = await retry({ a: SAMPLE, b: SAMPLE }, (event) => void returned.push(event), { onSpawn });
     expect(result).toMatchObject({
       code: 0,
-      stderr: [
+      wholeStderr: [
         expect.stringMatching(
           /^[ab]: the function has returned, .*With fan-out, that is normal.* input\/, output\/ and errors\/$/,
         ),
@@ -358,13 +366,19 @@ describe("retry --wait", () => {
   });
 
   it("gives no such advice for a result that has come, or while the function may be running", async () => {
+    const { fireTimers, ...options } = withHeldTimers(10_000, proxy.url);
     const solveOrDrop = (event, response) =>
       nameIn(event) === "a" ? solve(event) : sleep(1_200).then(() => void response.destroy());
-    const { stderr } = await retry({ a: SAMPLE, b: SAMPLE }, solveOrDrop, { args: ["--timeout", "13"] });
-    expect(stderr).toEqual([
+    // The ten seconds pass once "a" is solved and "b" has lost its connection.
+    const onSpawn = async ({ stdout, stderr }) => {
+      await Promise.all([once(stdout, "data"), once(stderr, "data")]);
+      await fireTimers();
+      await trigger("input/b");
+    };
+    const { wholeStderr } = await retry({ a: SAMPLE, b: SAMPLE }, solveOrDrop, { ...options, onSpawn });
+    expect(wholeStderr).toEqual([
       expect.stringMatching(/^b: lost the connection/),
-      expect.stringMatching(/^b: failed: timed out/),
-      "2 inputs: 1 solved, 0 refused, 1 failed",
+      "2 inputs: 2 solved, 0 refused, 0 failed",
     ]);
   });
 
@@ -410,8 +424,8 @@ describe("retry --wait", () => {
 
   it("prints its counts each minute", async () => {
     const { passMinute, ...options } = withMinuteClock(proxy.url);
-    const { stderr } = await retry({ a: SAMPLE }, (event) => passMinute().then(() => solve(event)), options);
-    expect(stderr[0]).toBe("waiting for 1 of 1 input: 0 solved, 0 refused, 0 failed");
+    const { wholeStderr } = await retry({ a: SAMPLE }, (event) => passMinute().then(() => solve(event)), options);
+    expect(wholeStderr[0]).toBe("waiting for 1 of 1 input: 0 solved, 0 refused, 0 failed");
   });
 
   it.runIf(HAS_TERMINALS)("keeps its counts on one line of a terminal, and erases it", async () => {
@@ -422,6 +436,6 @@ describe("retry --wait", () => {
     const { stdout } = await run("script", ["-qec", line, "/dev/null"], { env, input: null });
     expect(stdout).toContain("waiting for 1 of 1 input");
     const onScreen = linesOf(stdout).map((text) => text.trim().split("\x1b[K").at(-1));
-    expect(onScreen).toEqual(["a: solved", "1 input: 1 solved, 0 refused, 0 failed"]);
+    expect(withoutAdvice(onScreen)).toEqual(["a: solved", "1 input: 1 solved, 0 refused, 0 failed"]);
   });
 });
