@@ -29,7 +29,7 @@ export interface WaitOptions {
   readonly deadline?: number;
   /** The time of a report that the upload already has. Only a report with another time counts as its result. */
   readonly earlierReportAt?: Date;
-  /** Whether each poll looks at the input too, so that the wait ends once that is deleted. */
+  /** Whether the wait ends once a poll finds the input deleted. */
   readonly endsIfDeleted?: boolean;
 }
 
@@ -80,7 +80,7 @@ export class ResultWaiter {
 
     const status = await concurrencyLimit(() => this.getNewStatus(file, stamp, earlierReportAt));
     if (isFinal(status)) return status;
-    if (status.state === "pending" && !isThorough && !endsIfDeleted) return status;
+    if (status.state === "pending" && !isThorough) return status;
 
     const uploadedAt = await concurrencyLimit(requireLatestUpload, file.input, stamp);
     if (uploadedAt === undefined && endsIfDeleted) {

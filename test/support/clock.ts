@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { folderWith, run } from "./command.ts";
 
 /** In the command, the timers of one duration fire only when the test makes the file "fire". */
@@ -30,4 +32,23 @@ export function withHeldTimers(ms, endpoint, files) {
 export function withMinuteClock(endpoint, files) {
   const { fireTimers, ...options } = withHeldTimers(60_000, endpoint, files);
   return { ...options, passMinute: fireTimers };
+}
+
+/** In the command, only `setTimeout` of node:timers/promises moves the clock. It ends at once, and is noted in a file. */
+const INSTANT_SLEEPS = `
+  const timers = require("timers/promises");
+  const { setTimeout: sleep } = timers;
+  let now = Date.now();
+  Date.now = () => now;
+  timers.setTimeout = (ms, ...rest) => {
+    require("fs").appendFileSync("sleeps", ms + " ");
+    now += ms;
+    return sleep(0, ...rest);
+  };`;
+
+/** Options for a command on that clock, and `sleeps`, which gives the milliseconds of each sleep so far. */
+export function withInstantSleeps() {
+  const cwd = folderWith({ "clock.cjs": INSTANT_SLEEPS, sleeps: "" });
+  const sleeps = () => readFileSync(join(cwd, "sleeps"), "utf8").split(" ").slice(0, -1).map(Number);
+  return { cwd, sleeps, env: { NODE_OPTIONS: "--require ./clock.cjs" } };
 }

@@ -5,7 +5,7 @@ import { ListObjectsV2Command } from "@aws-sdk/client-s3";
 import { beforeEach, describe, expect, it } from "vitest";
 import { range } from "../../../generator/random.ts";
 import { runFannedOut } from "../../../local/fan-out.ts";
-import { withHeldTimers, withMinuteClock } from "../../support/clock.ts";
+import { withHeldTimers, withInstantSleeps, withMinuteClock } from "../../support/clock.ts";
 import { CLI, folderWith, HAS_TERMINALS, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
@@ -148,6 +148,12 @@ describe("with --refused, the earlier report is not the new result", () => {
     expect((await retry({}, solve, { args })).stderr[0]).toBe(`a: ${REFUSED}`);
   });
 
+  it("where the input is deleted", async () => {
+    await refuse(SAMPLE);
+    const { stderr } = await retry({}, async () => void (await remove("input/a")), { args });
+    expect(stderr[0]).toBe("a: failed: it has been deleted");
+  });
+
   it("where nothing comes", async () => {
     await refuse(SAMPLE);
     const { code, stderr } = await retry({}, () => {}, { args: [...args, "--timeout", "2"] });
@@ -265,7 +271,7 @@ describe("a slow file is invoked once", () => {
   });
 });
 
-describe("a request that has not left the function running is sent again", () => {
+describe("a request is sent again", () => {
   /** The first invocation ends in `fail`. It solves the input all the same, so that a run that waits still ends. */
   function failingOnce(fail) {
     const failures = [fail];
@@ -315,12 +321,21 @@ describe("an input that changes after its invocation", () => {
   const failed = (cause) => ({ code: 1, stderr: [`a: failed: ${cause}`, "1 input: 0 solved, 0 refused, 1 failed"] });
   const SOLVED = { code: 0, stdout: ["a: solved"] };
 
-  it("is named at the next poll if it has been deleted", async () => {
+  const THOROUGH_POLL = 4;
+
+  /** Does something in a poll, after that has found no output. Call it at the invocation. */
+  function duringPoll(count, action) {
+    const nothing = faults.after(() => {});
+    proxy.inject("HeadObject", nothing, { key: /^errors/, times: count - 1 });
+    proxy.inject("HeadObject", faults.after(action), { key: /^errors/ });
+  }
+
+  it("is named at the next thorough poll if it has been deleted", async () => {
     expect(await retry({ a: SAMPLE }, async () => void (await remove("input/a")))).toMatchObject(
       failed("it has been deleted"),
     );
-    // One in the listing, one in the poll, and a last look.
-    expect(proxy.requests.filter(({ key }) => key === "output/a")).toHaveLength(3);
+    // One in the listing, one in each poll, and a last look.
+    expect(proxy.requests.filter(({ key }) => key === "output/a")).toHaveLength(1 + THOROUGH_POLL + 1);
   });
 
   it("is solved if it was deleted with its result in place", async () => {
@@ -328,12 +343,34 @@ describe("an input that changes after its invocation", () => {
     expect(await retry({ a: SAMPLE }, solveAndDelete)).toMatchObject(SOLVED);
   });
 
-  it("is solved if both happen in the middle of a poll", async () => {
-    const duringPoll = (event) => {
-      const solveAndDelete = faults.after(() => solve(event).then(() => remove("input/a")));
-      proxy.inject("HeadObject", solveAndDelete, { key: /^errors/ });
+  it("is solved if both happen in the middle of a thorough poll", async () => {
+    const invoked = (event) => duringPoll(THOROUGH_POLL, () => solve(event).then(() => remove("input/a")));
+    expect(await retry({ a: SAMPLE }, invoked)).toMatchObject(SOLVED);
+  });
+
+  it("is solved if it is replaced just after its late result", async () => {
+    const invoked = (event) => duringPoll(1, () => solve(event).then(() => s3.put("input/a", GARBLED)));
+    expect(await retry({ a: SAMPLE }, invoked)).toMatchObject(SOLVED);
+  });
+
+  it.each([
+    [403, "AccessDenied"],
+    [500, "InternalError"],
+  ])("is solved if it gives %i while its result is late", async (status, code) => {
+    const invoked = (event) => {
+      proxy.inject("HeadObject", faults.status(status, code), { key: /^input/, times: Infinity });
+      duringPoll(2, () => solve(event));
     };
-    expect(await retry({ a: SAMPLE }, duringPoll)).toMatchObject(SOLVED);
+    expect(await retry({ a: SAMPLE }, invoked, withInstantSleeps())).toMatchObject(SOLVED);
+  });
+
+  it("is looked at only in the thorough polls", async () => {
+    const invoked = (event) => {
+      proxy.reset();
+      duringPoll(2 * THOROUGH_POLL, () => solve(event));
+    };
+    expect(await retry({ a: SAMPLE }, invoked, withInstantSleeps())).toMatchObject(SOLVED);
+    expect(proxy.requests.filter(({ key }) => key === "input/a")).toHaveLength(2);
   });
 
   it("is named if it has been replaced, with no word of fetching", async () => {
