@@ -12,7 +12,9 @@ import {
   mayStillBeRunning,
 } from "./lambda-errors.ts";
 
-const PAUSE_MS = 1_000;
+/** The pause before each further try doubles from the first value to the second. */
+const FIRST_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 1_000;
 
 const ADVICE_WHEN_THROTTLED = "check its reserved concurrency, and the account's limit on concurrent executions";
 const ADVICE_WHEN_UNABLE = "try again later, or look at the function's state in the Lambda console";
@@ -54,7 +56,7 @@ export class RemoteFunction {
     await this.untilAccepted(() => this.asyncClient.send(this.commandFor(input, "Event")), onDelay);
   }
 
-  /** Resolves once the function has ended. A request is sent again only if it has not left the function running. */
+  /** Resolves once the function has ended. A retry, as after a 500, may run it a second time, which does no harm. */
   invokeSync(input: string, onDelay: OnDelay): Promise<InvocationResult> {
     return this.untilAccepted(() => this.sendSync(input), onDelay);
   }
@@ -63,7 +65,7 @@ export class RemoteFunction {
   private untilAccepted<T>(send: () => Promise<T>, onDelay: OnDelay): Promise<T> {
     return this.withRetries(async () => {
       let delayedSince: number | undefined;
-      for (;;) {
+      for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(MAX_PAUSE_MS, 2 * pauseMs)) {
         try {
           const result = await send();
           this.lastEndedAt = Date.now();
@@ -73,7 +75,7 @@ export class RemoteFunction {
           delayedSince ??= Date.now();
           if (!this.namedErrors.has(error.name)) onDelay(`${this.describeDelay(error)}, so this run keeps trying`);
           this.namedErrors.add(error.name);
-          await this.pauseOrStop(error, delayedSince);
+          await this.pauseOrStop(error, delayedSince, pauseMs);
         }
       }
     });
@@ -106,13 +108,13 @@ export class RemoteFunction {
   }
 
   /** Stops the run once no invocation at all has got through for the whole timeout. */
-  private async pauseOrStop(error: Error, delayedSince: number): Promise<void> {
+  private async pauseOrStop(error: Error, delayedSince: number, pauseMs: number): Promise<void> {
     const { timeoutMs, stopped } = this.deployment.session;
     if (Date.now() - Math.max(delayedSince, this.lastEndedAt) >= timeoutMs) {
       const advice = isThrottled(error) ? ADVICE_WHEN_THROTTLED : ADVICE_WHEN_UNABLE;
       this.stop(`${this.describeDelay(error)}, and has been for ${timeoutMs / 1_000} s: ${advice}`);
     }
-    await sleep(PAUSE_MS, undefined, { signal: stopped });
+    await sleep(pauseMs, undefined, { signal: stopped });
   }
 
   private describeDelay(error: Error): string {
