@@ -3,6 +3,7 @@ import { readCases } from "../lambda/core/read/read-cases.ts";
 import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
 import { writeReport } from "./check/report.ts";
+import { isTestFile } from "./check/test-file.ts";
 import { Rejection, VERDICTS, type Verdict } from "./check/verdicts.ts";
 import { counted, messageOf, parse, UsageError } from "./command.ts";
 import { printVerdict, readChunks } from "./io.ts";
@@ -13,7 +14,8 @@ export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes
 Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason.
 
 The other arguments are for judges that call a testlib checker. ANSWER is not read, since the checker works
-out the optimum itself. The reason is also written to the file REPORT, as XML with -appes.
+out the optimum itself. The reason is also written to the file REPORT, as XML with -appes. A REPORT that
+already holds a test's numbers is refused, so check one test at a time.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 
@@ -28,6 +30,11 @@ export async function run(args: string[]): Promise<number> {
   const { positionals } = parse(asXml ? args.slice(0, 4) : args, {}, { required: ["INPUT", "OUTPUT"], max: 4 });
   const [input, output, _answer, report] = positionals;
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
+  if (report !== undefined && (await isTestFile(report))) {
+    throw new UsageError(
+      `the fourth argument, ${report}, looks like a test's file, and the report would overwrite it: check takes one test at a time`,
+    );
+  }
 
   const verdict = await judge(input, output).catch(checkerFailure);
   if (report !== undefined) writeReport(report, verdict, asXml);

@@ -1,0 +1,32 @@
+// A wildcard, as in `check tests/*`, can put a test's input or output in the place of REPORT.
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { decode } from "../../lambda/core/read/decode.ts";
+import { readChunks } from "../io.ts";
+
+const HEAD_BYTES = 1_024;
+
+/** The shortest output has three numbers. A judge's lone score has fewer. */
+const FEWEST_NUMBERS = 3;
+
+/** Whether a file begins as a test's input or output does: with numbers, and no letter. Every report has a letter. */
+export async function isTestFile(path: string): Promise<boolean> {
+  const text = await readStart(path);
+  const numbers = text.match(/\d+(\.\d+)?/g) ?? [];
+  return numbers.length >= FEWEST_NUMBERS && !/\p{L}/u.test(text);
+}
+
+/** As much text as a regular file's first bytes give. Nothing else is opened, since a pipe would block. */
+async function readStart(path: string): Promise<string> {
+  let text = "";
+  try {
+    if (!statSync(path).isFile()) return "";
+    // By its full path, since a REPORT named "-" is a file, and not standard input.
+    const [firstChunk = new Uint8Array(0)] = readChunks(resolve(path));
+    const { chunks } = await decode([firstChunk.subarray(0, HEAD_BYTES)], {});
+    for await (const chunk of chunks) text += Buffer.from(chunk).toString();
+  } catch {
+    // The file is new, unreadable or not text. Or it is gzip, whose first bytes give some text and then an error.
+  }
+  return text;
+}

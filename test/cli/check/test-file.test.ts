@@ -1,0 +1,88 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { CLI, folderWith, hyperloop, run } from "../../support/command.ts";
+import { generated, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+
+const TEST = { in: SAMPLE, out: SAMPLE_OUTPUT };
+const ACCEPTED = { code: 0, stdout: "accepted: 2 cases\n", stderr: "" };
+const refused = (path) => ({
+  code: 3,
+  stdout: "",
+  stderr: `hyperloop check: the fourth argument, ${path}, looks like a test's file, and the report would overwrite it: check takes one test at a time (see "hyperloop check --help")\n`,
+});
+
+const utf16 = (text) => Buffer.from(text, "utf16le");
+const inShell = (cwd, line) =>
+  run("bash", ["-c", `check() { "${process.execPath}" "${CLI}" check "$@"; }; ${line}`], { cwd });
+
+describe("check keeps a test's file that is in the place of REPORT", () => {
+  it.each([
+    ["check tests/*", "tests/2.out"],
+    ["check tests/* -appes", "tests/2.out"],
+    ["check in outs/*", "outs/c"],
+    ["check absent out out outs/c", "outs/c"],
+    ["ln -s outs/c link; check in out out link", "link"],
+    ["cp out ./-; check in out out -", "-"],
+  ])("in %s", async (line, path) => {
+    const tests = {
+      "tests/1.in": SAMPLE,
+      "tests/1.out": SAMPLE_OUTPUT,
+      "tests/2.in": SAMPLE,
+      "tests/2.out": SAMPLE_OUTPUT,
+    };
+    const outs = { "outs/a": SAMPLE_OUTPUT, "outs/b": SAMPLE_OUTPUT, "outs/c": SAMPLE_OUTPUT };
+    const cwd = folderWith({ ...TEST, ...tests, ...outs });
+    expect(await inShell(cwd, line)).toEqual(refused(path));
+    expect(readFileSync(join(cwd, path), "utf8")).toBe(SAMPLE_OUTPUT);
+  });
+
+  it.each(
+    Object.entries({
+      "an input": SAMPLE,
+      "the shortest output": "2\n1 3",
+      "numbers with commas": "2,1,3",
+      "UTF-8 with a byte-order mark": `\ufeff${SAMPLE_OUTPUT}`,
+      "UTF-16LE": utf16(`\ufeff${SAMPLE_OUTPUT}`),
+      "UTF-16BE": utf16(`\ufeff${SAMPLE_OUTPUT}`).swap16(),
+      "UTF-16 with no byte-order mark": utf16("2\n1 3"),
+      gzip: gzipSync(SAMPLE_OUTPUT),
+      "gzip of over a KiB": gzipSync(generated("random", { cities: 2_000 })),
+      "a letter after the first KiB": `${"1 ".repeat(512)}end`,
+    }),
+  )("with %s", async (_, contents) => {
+    const cwd = folderWith({ ...TEST, report: contents });
+    expect(await hyperloop(["check", "in", "out", "answer", "report"], { cwd })).toEqual(refused("report"));
+    expect(readFileSync(join(cwd, "report"))).toEqual(Buffer.from(contents));
+  });
+});
+
+describe("check writes its report", () => {
+  it.each(
+    Object.entries({
+      "an empty file": "",
+      "an earlier report": "case 1: the route starts in city 2, not in city 1",
+      "an earlier report in UTF-16": utf16("\ufeffcase 1: expected 2, found 3"),
+      "a report in another script": "ответ: 1 2 3",
+      "a score": "100\n",
+      "a score with a fraction, and its maximum": "12.5/100.0\n",
+      "a letter at the end of the first KiB": `${"1 ".repeat(511)}ok`,
+      "binary data": Buffer.alloc(100),
+    }),
+  )("over %s", async (_, contents) => {
+    const cwd = folderWith({ ...TEST, report: contents });
+    expect(await hyperloop(["check", "in", "out", "answer", "report"], { cwd })).toEqual(ACCEPTED);
+    expect(readFileSync(join(cwd, "report"), "utf8")).toBe("2 cases");
+  });
+
+  it("into /dev/null", async () => {
+    expect(await inShell(folderWith(TEST), "check in out out /dev/null")).toEqual(ACCEPTED);
+  });
+
+  it("into a named pipe", async () => {
+    const cwd = folderWith(TEST);
+    expect(await inShell(cwd, "mkfifo pipe; cat pipe > report & check in out out pipe && wait")).toEqual(ACCEPTED);
+    expect(readFileSync(join(cwd, "report"), "utf8")).toBe("2 cases");
+  });
+});
