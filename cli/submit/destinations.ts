@@ -10,6 +10,9 @@ import type { Progress } from "./progress.ts";
 /** The errors that every other output would meet too, such as a full disk. A folder in one output's way is not one. */
 const UNWRITABLE_CODES = ["ENOSPC", "EDQUOT", "EFBIG", "EROFS", "EACCES", "ENOENT", "EIO", "EBADF"];
 
+/** The start of a URL, such as "s3://". A single letter would be a drive on Windows. */
+const URL_SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
+
 /** No output can be written where the user wants it, so the run must stop. */
 export class Unwritable extends Error {
   constructor(place: string, cause: unknown) {
@@ -53,6 +56,11 @@ export function toStdout({ withHeadings }: { withHeadings: boolean }): Destinati
 
 /** Saves each output whole or not at all, and prints its path. Throws at once if the folder will not do. */
 export function toFolder(folder: string, files: LocalFile[]): Destination {
+  if (URL_SCHEME.test(folder)) {
+    throw new UsageError(
+      `--out is a folder on this machine, and ${folder} is a URL: the outputs are in the bucket anyway, under its output prefix`,
+    );
+  }
   const targets = files.map(({ name }) => join(folder, name));
   requireNoInputAmong(targets, files);
   createWritableFolder(folder);

@@ -37,6 +37,25 @@ describe("a place that takes no output", () => {
   });
 });
 
+describe("--out", () => {
+  it.each(["s3://bucket/answers/", "S3://bucket", "https://bucket.example/answers"])(
+    "refuses the URL %s, before any folder is made or any request",
+    async (url) => {
+      const folder = folderWith({ "a.txt": SAMPLE });
+      const stderr = `hyperloop submit: --out is a folder on this machine, and ${url} is a URL: the outputs are in the bucket anyway, under its output prefix (see "hyperloop submit --help")\n`;
+      expect(await inShell(folder, `submit a.txt --out ${url}`)).toEqual({ code: 2, stdout: "", stderr });
+      expect(readdirSync(folder)).toEqual(["a.txt"]);
+      expect(proxy.requests).toEqual([]);
+    },
+  );
+
+  it.each(["s3", "run:1", "c://answers", "./s3://answers"])("takes the folder %s", async (out) => {
+    const folder = folderWith({ "a.txt": SAMPLE });
+    expect((await inShell(folder, `submit a.txt --out ${out}`)).code).toBe(0);
+    expect(readFileSync(join(folder, out, "a.txt"), "utf8")).toBe(SAMPLE_OUTPUT);
+  });
+});
+
 it("fails only the file whose name a folder has taken", async () => {
   const folder = folderWith({ "in/a": SAMPLE, "in/b": SAMPLE, "out/a/mine": "" });
   expect(await inShell(folder, "submit in --out out")).toMatchObject({ code: 1, stdout: "out/b\n" });
