@@ -1,6 +1,7 @@
+import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { ExactBytes } from "../../cli/validate/exact-bytes.ts";
-import { hyperloop } from "../support/command.ts";
+import { CLI, folderWith, hyperloop, run } from "../support/command.ts";
 import { GARBLED, GARBLED_MESSAGE, generated, inChunks, SAMPLE } from "../support/inputs.ts";
 import { SAVED_FORMS } from "../support/saved-forms.ts";
 
@@ -44,6 +45,68 @@ describe("validate", () => {
     ],
   ])("says %s", async (message, input) => {
     expect(await validate(input())).toEqual({ code: 1, stdout: "", stderr: `hyperloop validate: ${message}\n` });
+  });
+});
+
+describe("validate with several files", () => {
+  const FILES = {
+    "1.in": SAMPLE,
+    "2.in": `1\n${ring(3)}`,
+    "bad.in": GARBLED,
+    "loop.in": SAMPLE.replace("2 4 9", "2 2 9"),
+    "spaced.in": `${SAMPLE}\n`,
+    "folder/a": "",
+  };
+  const SAMPLE_VERDICT = "valid: 2 cases, 10 cities, 17 connections\n";
+  const validateAll = (args, input) => hyperloop(["validate", ...args], { cwd: folderWith(FILES), input });
+
+  it("names each file, with its own totals", async () => {
+    expect(await validateAll(["1.in", "2.in", "-"], SAMPLE)).toEqual({
+      code: 0,
+      stdout: `1.in: ${SAMPLE_VERDICT}2.in: valid: 1 case, 3 cities, 3 connections\nstandard input: ${SAMPLE_VERDICT}`,
+      stderr: "",
+    });
+  });
+
+  it("goes on after a bad or an unreadable file", async () => {
+    const messages = [
+      `bad.in: ${GARBLED_MESSAGE}`,
+      "cannot read absent: no such file or directory",
+      "loop.in: line 16 (case 2): expected two different cities, found a loop at city 2",
+      "cannot read folder: illegal operation on a directory",
+      'spaced.in: line 21: expected no blank line, found ""',
+    ];
+    expect(await validateAll(["--strict", "bad.in", "absent", "loop.in", "folder", "spaced.in", "1.in"])).toEqual({
+      code: 3,
+      stdout: `1.in: ${SAMPLE_VERDICT}`,
+      stderr: messages.map((message) => `hyperloop validate: ${message}\n`).join(""),
+    });
+  });
+
+  it.each([
+    [["bad.in", "1.in"], 1],
+    [["1.in", "loop.in"], 1],
+    [["absent", "bad.in"], 3],
+    [["bad.in", "absent"], 3],
+    [["1.in", "spaced.in"], 0],
+  ])("%j exits with the highest code, %i", async (args, code) => {
+    expect((await validateAll(args)).code).toBe(code);
+  });
+
+  it.each([
+    ["1.in", { code: 0, stdout: SAMPLE_VERDICT, stderr: "" }],
+    ["bad.in", { code: 1, stdout: "", stderr: `hyperloop validate: ${GARBLED_MESSAGE}\n` }],
+    ["absent", { code: 3, stdout: "", stderr: "hyperloop validate: cannot read absent: no such file or directory\n" }],
+  ])("but %s alone gets no label", async (path, result) => {
+    expect(await validateAll([path])).toEqual(result);
+  });
+
+  it.each([[[]], [["--strict"]]])("closes each bad file, with %j", async (flags) => {
+    const rest = "1 2 3\n".repeat(200);
+    const bad = { text: GARBLED + rest, loop: FILES["loop.in"] + rest, pdf: `%PDF-${rest}`, gzip: gzipSync(GARBLED) };
+    const paths = Array(64).fill(Object.keys(bad)).flat();
+    const args = ["-c", 'ulimit -n 64; "$@"', "bash", process.execPath, CLI, "validate", ...flags, ...paths];
+    expect((await run("bash", args, { cwd: folderWith(bad) })).code).toBe(1);
   });
 });
 
