@@ -18,6 +18,8 @@ export type InputErrorCode =
 export interface Place {
   readonly line?: number;
   readonly case?: number;
+  /** How the file was read, where its author may not expect that. */
+  readonly note?: string;
 }
 
 /** The input itself is bad, so trying again cannot help. */
@@ -35,8 +37,9 @@ export class InputError extends Error {
   }
 }
 
-/** Puts the place before a message, as in `line 19 (case 2): ...`. */
-export function atPlace(place: Place, message: string): string {
+/** Puts the place before a message, as in `line 19 (case 2): ...`, and any note after it. */
+export function atPlace(place: Place, cause: string): string {
+  const message = place.note === undefined ? cause : `${cause} (${place.note})`;
   if (place.line !== undefined && place.case !== undefined)
     return `line ${place.line} (case ${place.case}): ${message}`;
   if (place.line !== undefined) return `line ${place.line}: ${message}`;

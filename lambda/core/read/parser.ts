@@ -47,6 +47,8 @@ export class Parser {
   private titleError?: InputError;
   /** Whether the records are being taken from one line that holds them all. */
   private isOneLineFile = false;
+  /** Set once a line is taken for the whole file. Every error from then on ends with it. */
+  private oneLineNote?: string;
 
   constructor(sink: CaseSink, inspector?: Inspector) {
     this.sink = sink;
@@ -116,6 +118,7 @@ export class Parser {
   private takeLine(): void {
     const { expected } = this;
     const { line } = this.reader;
+    if (this.isAtWholeFile) this.oneLineNote = noteOnOneLine(this.reader.lineNumber);
     if (line.length > MAX_LINE_BYTES) throw this.lineError("LINE_TOO_LONG", "a line of at most 1 MiB");
     const isBlank = line.count === 0 && !line.flaw;
     if (isBlank) return;
@@ -136,7 +139,7 @@ export class Parser {
       if (!line.isTitle || this.titleLines > MAX_TITLE_LINES) throw this.titleError;
     } else if (!line.flaw && line.count === RECORDS.header.numbers) {
       throw this.lineError("MISSING_CASE_COUNT", RECORDS.count.description);
-    } else if (!line.flaw && line.count > RECORDS.connection.numbers) {
+    } else if (this.isAtWholeFile) {
       this.isOneLineFile = true;
       line.rewind();
     } else {
@@ -212,12 +215,19 @@ export class Parser {
     island.connect(from | 0, to | 0, length | 0);
   }
 
+  /** Whether the line last read is the file's first line of numbers, and has more of them than any one record. */
+  private get isAtWholeFile(): boolean {
+    const { flaw, count } = this.reader.line;
+    return this.expected === RECORDS.count && !flaw && count > RECORDS.connection.numbers;
+  }
+
   /** The line last read, and the case that it belongs to. */
   private get place(): Place {
     const line = this.reader.lineNumber;
-    if (this.expected === RECORDS.header) return { line, case: this.caseNumber + 1 };
-    if (this.expected === RECORDS.connection) return { line, case: this.caseNumber };
-    return { line };
+    const note = this.oneLineNote;
+    if (this.expected === RECORDS.header) return { line, case: this.caseNumber + 1, note };
+    if (this.expected === RECORDS.connection) return { line, case: this.caseNumber, note };
+    return { line, note };
   }
 
   private flawError(flaw: keyof typeof FLAWS): InputError {
@@ -247,7 +257,7 @@ export class Parser {
     const { cities } = this.sink.island;
     const expected = `a direct connection between cities 1 and ${cities}, as a line "1 ${cities} length"`;
     const found = `none in the ${counted(this.connectionCount, "connection")} that this header announced, which may be too few`;
-    const place = { line: this.headerLine, case: this.caseNumber };
+    const place = { ...this.place, line: this.headerLine };
     return new InputError("MISSING_FERRY", `expected ${expected}, found ${found}`, place);
   }
 
@@ -293,4 +303,9 @@ export class Parser {
     else if (this.isOneLineFile && this.caseNumber > 0) parts.push(remarkOnOneLine(this.counts));
     return new InputError(code, parts.join(": "), this.place);
   }
+}
+
+function noteOnOneLine(line: number): string {
+  const reading = `line ${line} has more than three numbers, so it was read as a whole file on one line`;
+  return `${reading}; a file of several lines must begin with the count of cases alone`;
 }

@@ -75,6 +75,8 @@ const BAD_FILES = {
   "two closing fences": [`~~~\n${THREE}~~~\n~~~\n`, "TRAILING_DATA"],
   "a fence around only its later cases": [`${edited(["6 11", "~~~\n6 11"])}~~~\n`, "NOT_A_NUMBER"],
   "blanks only": [" \n\n \n", "EMPTY_FILE"],
+  "a table that is read as one line": ["from,to,length,line\n1,2,4,7\n2,3\n3,1,9,7\n", "WRONG_NUMBER_COUNT"],
+  "one line in a fence that never closes": [`~~~\n${SAMPLE.replaceAll("\n", " ")}\n\n\n`, "ENDS_EARLY"],
   "one line and then a case": [`${SAMPLE.replaceAll("\n", " ")}\n2 1\n1 2 1\n`, "TRAILING_DATA"],
 };
 

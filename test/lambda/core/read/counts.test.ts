@@ -51,7 +51,8 @@ it.each([
 ])("says what %s announced", async (file, [code, line, caseNumber], ending) => {
   const error = await refusalOf(file.replaceAll("/", "\n"));
   expect(error).toMatchObject({ code, line, case: caseNumber });
-  expect(error.message.slice(-ending.length)).toBe(ending);
+  const withoutOneLineNote = error.message.replace(/ \(line 1 has more than three numbers.*/, "");
+  expect(withoutOneLineNote.slice(-ending.length)).toBe(ending);
 });
 
 it.each([
