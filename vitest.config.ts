@@ -16,8 +16,8 @@ export default defineConfig({
     env: { NODE_COMPILE_CACHE: resolve("node_modules", ".cache", "node") },
     // Node runs the source as it is. Vite's runner turns each import into a getter, which slows the hot loops tenfold.
     experimental: { viteModuleRunner: false, nodeLoader: false },
-    // Only there to end a hang: no test measures time.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // Only there to end a hang: no test measures time. On a busy machine the longest takes minutes.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
   },
 });

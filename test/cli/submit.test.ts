@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { range } from "../../generator/random.ts";
+import { withMinuteClock } from "../support/clock.ts";
 import { CLI, folderWith, run } from "../support/command.ts";
 import { useDeployment } from "../support/deployment.ts";
 import {
@@ -31,14 +32,15 @@ describe("submit", () => {
     const bodies = names.map((_, index) =>
       isBad(index) ? GARBLED : generated("tight", { seed: index, cities: 30, cases: 2 }),
     );
-    const folder = folderWith({
+    // On a slow machine this takes over a minute, after which submit would print its counts and its advice.
+    const { cwd: folder, env } = withMinuteClock(proxy.url, {
       ...Object.fromEntries(names.map((name, index) => [`in/${name}`, bodies[index]])),
       "in/.DS_Store": "",
       "in/Thumbs.db": "",
       "in/set 1/DESKTOP.INI": "",
     });
 
-    const { code, stdout, stderr } = await submit(folder, ["in", "--out", "out"]);
+    const { code, stdout, stderr } = await submit(folder, ["in", "--out", "out"], { env });
 
     expect(code).toBe(1);
     const good = names.filter((_, index) => !isBad(index));
