@@ -1,6 +1,5 @@
 // A wildcard, as in `check tests/*`, can put a test's input or output in the place of REPORT.
 import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import { decode } from "../../lambda/core/read/decode.ts";
 import { readChunks } from "../io.ts";
 
@@ -21,8 +20,8 @@ async function readStart(path: string): Promise<string> {
   let text = "";
   try {
     if (!statSync(path).isFile()) return "";
-    // By its full path, since a REPORT named "-" is a file, and not standard input.
-    const [firstChunk = new Uint8Array(0)] = readChunks(resolve(path));
+    // A REPORT named "-" is a file, and not standard input.
+    const [firstChunk = new Uint8Array(0)] = readChunks(path === "-" ? "./-" : path);
     const { chunks } = await decode([firstChunk.subarray(0, HEAD_BYTES)], {});
     for await (const chunk of chunks) text += Buffer.from(chunk).toString();
   } catch {
