@@ -27,8 +27,10 @@ export class Rig implements AsyncDisposable {
   readonly baseline?: string;
   readonly s3: LocalS3;
   /** Where it would be installed: from a path of usual length, Node takes more memory than from a very short one. */
-  private readonly dist = join(this.folder, "node_modules", "hyperloop", "dist");
-  private readonly cli = join(this.dist, "cli", "hyperloop.js");
+  private readonly installed = join(this.folder, "node_modules", "hyperloop");
+  private readonly dist = join(this.installed, "dist");
+  /** The `bin` of the checkout's package.json, by which users start the command. */
+  private readonly cli: string;
   private readonly functionEnvironment: Record<string, string>;
   private readonly core: LocalFunction;
   private readonly output = join(this.folder, "output.txt");
@@ -39,7 +41,11 @@ export class Rig implements AsyncDisposable {
     this.s3 = s3;
     this.baseline = baseline ?? this.compileBaseline();
     this.functionEnvironment = isStockNode ? { HYPERLOOP_STOCK_NODE: "1" } : {};
-    cpSync(join(checkout, "dist"), this.dist, { recursive: true });
+    for (const path of ["package.json", "bin", "dist"]) {
+      cpSync(join(checkout, path), join(this.installed, path), { recursive: true });
+    }
+    const { bin } = JSON.parse(readFileSync(join(checkout, "package.json"), "utf8"));
+    this.cli = join(this.installed, bin.hyperloop);
     this.bundle("peak-probe.ts", "peak-probe.cjs");
     this.bundle("core-handler.ts", "core/index.js");
     this.core = new LocalFunction({

@@ -1,12 +1,15 @@
 // Runs programs as a user of the package would, outside this checkout.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, delimiter, join } from "node:path";
 import { childEnvironment } from "../local/environment.ts";
 import { installedFolder } from "./installed.ts";
 
 export const ROOT = join(import.meta.dirname, "..");
+export const SAMPLE_OUTPUT = /^3\n1 [23] 4\n5\n1 2 5 3 6\n$/;
+
+const NOT_SOURCE = [".git", "node_modules", "dist", "cdk.out"];
 
 /** A user has neither this checkout's tools on the path, nor the variables of the npm script that runs this. */
 export const env = {
@@ -20,7 +23,7 @@ export const env = {
     .join(delimiter),
 };
 
-interface Ending {
+export interface Ending {
   readonly code: number | null;
   readonly stdout: string;
   readonly stderr: string;
@@ -47,6 +50,11 @@ export function install(folder: string, ...packages: string[]): void {
   // As docs/cli.md advises: npm 12 takes no git URL without it.
   if (packages.some((name) => name.includes("git+"))) writeFileSync(join(folder, ".npmrc"), "allow-git=root\n");
   run(folder, "npm", "install", "--prefer-offline", ...packages);
+}
+
+/** Copies this checkout as a new clone would have it, with nothing installed or built. */
+export function copyCheckout(folder: string): void {
+  cpSync(ROOT, folder, { recursive: true, filter: (path) => !NOT_SOURCE.includes(basename(path)) });
 }
 
 /** One of this checkout's dependencies, as "name@version". */

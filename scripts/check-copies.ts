@@ -1,18 +1,17 @@
 // Forks the project as people do: renamed, in a monorepo, on a strict host, and installed beside the original.
 import assert from "node:assert/strict";
-import { appendFileSync, cpSync, globSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { appendFileSync, globSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import manifest from "../package.json" with { type: "json" };
-import { install, installedVersion, ROOT, run } from "./as-user.ts";
+import { copyCheckout, install, installedVersion, run } from "./as-user.ts";
 
 const FORK_NAME = "@example/forked-routes";
 const FORK_MARK = "a change that only the fork has";
-const NOT_SOURCE = [".git", "node_modules", "dist", "cdk.out"];
 
 /** Builds a renamed fork as one package of an npm workspace, under umask 027. Returns the fork's tarball. */
 export function checkWorkspace(root: string): string {
   const fork = join(root, "packages", "hyperloop");
-  cpSync(ROOT, fork, { recursive: true, filter: (path) => !NOT_SOURCE.includes(basename(path)) });
+  copyCheckout(fork);
   writeFileSync(join(fork, "package.json"), JSON.stringify({ ...manifest, name: FORK_NAME }));
   appendFileSync(join(fork, "lambda", "index.ts"), `export const mark = "${FORK_MARK}";\n`);
   const { allowScripts } = manifest;

@@ -11,12 +11,12 @@ import { generate } from "../generator/families.ts";
 import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { LocalS3 } from "../local/s3-server.ts";
 import manifest from "../package.json" with { type: "json" };
-import { attempt, env, install, installedVersion, ROOT, run } from "./as-user.ts";
+import { attempt, env, install, installedVersion, ROOT, run, SAMPLE_OUTPUT } from "./as-user.ts";
 import { checkFork, checkWorkspace } from "./check-copies.ts";
+import { checkNpx } from "./check-npx.ts";
 import { installedFolder } from "./installed.ts";
 
 const SAMPLE = join(ROOT, "examples", "sample.txt");
-const SAMPLE_OUTPUT = /^3\n1 [23] 4\n5\n1 2 5 3 6\n$/;
 
 function oldestVersion(peer: keyof typeof manifest.peerDependencies): string {
   return `${peer}@${manifest.peerDependencies[peer].replace("^", "")}`;
@@ -172,6 +172,10 @@ try {
   console.log("Renamed, in an npm workspace and under umask 027: it installs, solves and synthesizes.");
   checkFork(join(work, "fork-user"), fork, join(work, tarball));
   console.log("Under an alias with Yarn's Plug'n'Play, a fork deploys its own code, beside the original.");
+  for (const npm of ["npm@10", "npm@11", "npm@12"]) {
+    checkNpx(join(work, npm), npm);
+    console.log(`On ${npm}, npx in a checkout says what to run before the install, and after it solves with no build.`);
+  }
 } finally {
   rmSync(work, { recursive: true });
 }

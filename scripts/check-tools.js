@@ -1,27 +1,7 @@
 // Comes before any script in TypeScript, and says what to do where that one would end in a stack trace.
-import { createRequire } from "node:module";
+import { missingToolsMessage } from "./tools.js";
 
-function isInstalled(name) {
-  try {
-    createRequire(import.meta.url).resolve(`${name}/package.json`);
-    return true;
-  } catch {
-    // It is in no node_modules from here up to the root.
-    return false;
-  }
-}
-
-function fault() {
-  // Not "npm ci", which fails in a workspace that has no lock file yet.
-  if (!isInstalled("esbuild")) return 'The build tools are not installed: run "npm install".';
-  if (Number.parseInt(process.versions.node, 10) >= 24) return undefined;
-  return (
-    "Node 24 is needed, and the one that npm installs is missing or cannot start, as on Alpine. " +
-    'Put Node 24 on the PATH or, if npm skipped the install scripts, run "npm ci --ignore-scripts=false".'
-  );
-}
-
-const message = fault();
+const message = missingToolsMessage();
 if (message) {
   console.error(message);
   process.exitCode = 1;

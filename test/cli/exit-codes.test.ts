@@ -1,7 +1,7 @@
 import { cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { CLI, folderWith, run } from "../support/command.ts";
+import { CLI, CLI_BUNDLE, folderWith, run } from "../support/command.ts";
 import { useDeployment } from "../support/deployment.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 
@@ -53,7 +53,7 @@ describe("a damaged installation is no verdict", () => {
     ["never settles", running(""), /^$/],
   ])("where the command's file %s", async (_, damage, message) => {
     const cwd = folderWith(FILES);
-    cpSync(dirname(CLI), join(cwd, "cli"), { recursive: true });
+    cpSync(dirname(CLI_BUNDLE), join(cwd, "cli"), { recursive: true });
     damage(join(cwd, "cli", "check.js"));
     const result = await run(process.execPath, ["cli/hyperloop.js", "check", "in", "right"], { cwd });
     expect(result).toEqual({ code: 3, stdout: "", stderr: expect.stringMatching(message) });

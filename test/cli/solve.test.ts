@@ -2,7 +2,7 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { CLI, folderWith, hyperloop, run } from "../support/command.ts";
+import { CLI_BUNDLE, folderWith, hyperloop, run } from "../support/command.ts";
 import { GARBLED, GARBLED_MESSAGE, generated, SAMPLE, SAMPLE_OUTPUT, SAMPLE_PATH, solve } from "../support/inputs.ts";
 import { legsOf, referenceRead, routesOf, total } from "../support/oracle.ts";
 
@@ -38,7 +38,7 @@ describe("solve", () => {
 
   it("needs no other file, and no package", async () => {
     const alone = join(folderWith(), "hyperloop.cjs");
-    copyFileSync(CLI, alone);
+    copyFileSync(CLI_BUNDLE, alone);
     expect((await run(process.execPath, [alone, "solve", SAMPLE_PATH])).stdout).toBe(SAMPLE_OUTPUT);
     expect((await run(process.execPath, [alone, "draw", SAMPLE_PATH])).stderr).toContain("Cannot find module");
   });

@@ -1,14 +1,17 @@
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join, matchesGlob } from "node:path";
 import { buildSync } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { folderWith, run } from "../support/command.ts";
 import { ROOT, SAMPLE } from "../support/inputs.ts";
 
+const ESBUILD = { "node_modules/esbuild/package.json": "{}" };
+const NODE_20 = { "20.cjs": 'Object.defineProperty(process.versions, "node", { value: "20" })' };
+
 function checkoutWith(files) {
   const cwd = folderWith(files);
-  for (const path of [".gitattributes", ".npmrc", "package.json", "scripts/check-tools.js"]) {
-    cpSync(join(ROOT, path), join(cwd, path));
+  for (const path of [".gitattributes", ".npmrc", "package.json", "scripts"]) {
+    cpSync(join(ROOT, path), join(cwd, path), { recursive: true });
   }
   return cwd;
 }
@@ -34,29 +37,55 @@ describe("a checkout", () => {
 
   it.each([
     ["nothing installed", {}, /^[^\n]*run "npm install"\.\n$/],
-    [
-      "only Node 20",
-      { "node_modules/esbuild/package.json": "{}" },
-      /^[^\n]*Node 24 on the PATH[^\n]*"npm ci --ignore-scripts=false"\.\n$/,
-    ],
+    ["only Node 20", ESBUILD, /^[^\n]*Node 24 on the PATH[^\n]*"npm ci --ignore-scripts=false"\.\n$/],
   ])("with %s says in one line how to mend that, from every script that needs it", async (_, files, advice) => {
-    const cwd = checkoutWith({
-      ...files,
-      "20.cjs": 'Object.defineProperty(process.versions, "node", { value: "20" })',
-    });
+    const cwd = checkoutWith({ ...files, ...NODE_20 });
     const { scripts } = JSON.parse(readFileSync(join(cwd, "package.json"), "utf8"));
-    for (const script of Object.values(scripts).filter((line) => /node \S+\.ts/.test(line))) {
-      const result = await run("bash", ["-c", script], { cwd, env: { NODE_OPTIONS: "--require ./20.cjs" } });
+    for (const script of Object.values(scripts).filter((line) => /node \S+\.ts|prepare/.test(line))) {
+      const env = { NODE_OPTIONS: "--require ./20.cjs", npm_command: "run" };
+      const result = await run("bash", ["-c", script], { cwd, env });
       expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(advice) });
     }
   });
 });
 
+describe("prepare", () => {
+  const DIST = { "dist/cli/hyperloop.js": "" };
+
+  function prepare(npmCommand, files, { flags = [], build = 'console.log("built")' } = {}) {
+    const cwd = checkoutWith(files);
+    writeFileSync(join(cwd, "scripts", "build.ts"), build);
+    return run(process.execPath, [...flags, "scripts/prepare.js"], { cwd, env: { npm_command: npmCommand } });
+  }
+
+  it.each([
+    ["dist is built", { ...ESBUILD, ...DIST }, []],
+    ["nothing is installed", {}, []],
+    ["Node 24 is missing", { ...ESBUILD, ...NODE_20 }, ["--require", "./20.cjs"]],
+  ])("under npx builds nothing, and succeeds, where %s", async (_, files, flags) => {
+    expect(await prepare("exec", files, { flags })).toEqual({ code: 0, stdout: "", stderr: "" });
+  });
+
+  it("under npx builds where only dist is missing", async () => {
+    expect(await prepare("exec", ESBUILD)).toEqual({ code: 0, stdout: "built\n", stderr: "" });
+  });
+
+  it.each(["ci", "install", "pack", undefined])("builds again where npm's command is %s", async (npmCommand) => {
+    expect(await prepare(npmCommand, { ...ESBUILD, ...DIST })).toEqual({ code: 0, stdout: "built\n", stderr: "" });
+  });
+
+  it("fails if the build does", async () => {
+    const result = await prepare("ci", ESBUILD, { build: 'throw new Error("a broken build")' });
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("a broken build") });
+  });
+});
+
 it("finds its tools where a workspace has hoisted them", async () => {
-  const root = folderWith({ "node_modules/esbuild/package.json": "{}", "packages/routes/package.json": "{}" });
+  const root = folderWith({ ...ESBUILD, "packages/routes/package.json": '{ "type": "module" }' });
   const cwd = join(root, "packages", "routes");
-  cpSync(join(ROOT, "scripts", "check-tools.js"), join(cwd, "check-tools.mjs"));
-  expect(await run(process.execPath, ["check-tools.mjs"], { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
+  cpSync(join(ROOT, "scripts"), join(cwd, "scripts"), { recursive: true });
+  const result = await run(process.execPath, ["scripts/check-tools.js"], { cwd });
+  expect(result).toEqual({ code: 0, stdout: "", stderr: "" });
 });
 
 it("has `cdk watch` watch all the source that is deployed, and nothing that a synthesis writes", () => {

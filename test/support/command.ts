@@ -11,6 +11,8 @@ import { installedFolder } from "../../scripts/installed.ts";
 import { ROOT } from "./inputs.ts";
 
 export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).bin.hyperloop);
+/** The built command, which CLI loads. */
+export const CLI_BUNDLE = join(ROOT, "dist", "cli", "hyperloop.js");
 
 const CHOICES = ["CDK_PROFILE", "CDK_REGION", "CDK_PROXY", "CDK_CA_BUNDLE_PATH", "REQUESTS_CA_BUNDLE"];
 const NO_CHOICES = Object.fromEntries(CHOICES.map((name) => [name, undefined]));
