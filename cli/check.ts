@@ -15,7 +15,8 @@ Accepts OUTPUT if every route in it is optimal, and otherwise names the case and
 
 The other arguments are for judges that call a testlib checker. ANSWER is not read, since the checker works
 out the optimum itself. The reason is also written to the file REPORT, as XML with -appes. A REPORT that
-already holds a test's numbers is refused, so check one test at a time.
+looks like a test's file is refused: its first KiB has three or more numbers on lines that have no letter. So
+check one test at a time.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 

@@ -8,11 +8,12 @@ const HEAD_BYTES = 1_024;
 /** The shortest output has three numbers. A judge's lone score has fewer. */
 const FEWEST_NUMBERS = 3;
 
-/** Whether a file begins as a test's input or output does: with numbers, and no letter. Every report has a letter. */
+/** Whether a file has numbers on lines with no letter, as a test's does. A report is one line, with a letter. */
 export async function isTestFile(path: string): Promise<boolean> {
   const text = await readStart(path);
-  const numbers = text.match(/\d+(\.\d+)?/g) ?? [];
-  return numbers.length >= FEWEST_NUMBERS && !/\p{L}/u.test(text);
+  const linesWithoutLetters = text.split(/[\r\n]/).filter((line) => !/\p{L}/u.test(line));
+  const numbers = linesWithoutLetters.flatMap((line) => line.match(/\d+(\.\d+)?/g) ?? []);
+  return numbers.length >= FEWEST_NUMBERS;
 }
 
 /** As much text as a regular file's first bytes give. Nothing else is opened, since a pipe would block. */
