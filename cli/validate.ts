@@ -27,11 +27,16 @@ Example:
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parse(args, { strict: { type: "boolean" } }, { max: Infinity });
   const paths = positionals.length > 0 ? positionals : ["-"];
+  const hasSeveral = paths.length > 1;
   let exitCode: number = EXIT.ok;
+  let failures = 0;
   for (const path of paths) {
-    const label = paths.length > 1 ? labelOf(path) : "";
-    exitCode = Math.max(exitCode, await validateFile(path, { label, isStrict: values.strict ?? false }));
+    const label = hasSeveral ? labelOf(path) : "";
+    const fileExitCode = await validateFile(path, { label, isStrict: values.strict ?? false });
+    if (fileExitCode !== EXIT.ok) failures++;
+    exitCode = Math.max(exitCode, fileExitCode);
   }
+  if (hasSeveral && failures > 0) warn(`hyperloop validate: ${failures} of ${paths.length} files failed`);
   return exitCode;
 }
 

@@ -68,6 +68,20 @@ describe("validate with several files", () => {
     });
   });
 
+  it("names each of two files, and says last that one has failed", async () => {
+    expect(await validateAll(["bad.in", "1.in"])).toEqual({
+      code: 1,
+      stdout: `1.in: ${SAMPLE_VERDICT}`,
+      stderr: `hyperloop validate: bad.in: ${GARBLED_MESSAGE}\nhyperloop validate: 1 of 2 files failed\n`,
+    });
+  });
+
+  it("says so after the last valid file's verdict too", async () => {
+    const args = ["-c", '"$@" 2>&1', "bash", process.execPath, CLI, "validate", "bad.in", "1.in"];
+    const { stdout } = await run("bash", args, { cwd: folderWith(FILES) });
+    expect(stdout).toMatch(/\n1\.in: valid: .*\nhyperloop validate: 1 of 2 files failed\n$/);
+  });
+
   it("goes on after a bad or an unreadable file", async () => {
     const messages = [
       `bad.in: ${GARBLED_MESSAGE}`,
@@ -75,6 +89,7 @@ describe("validate with several files", () => {
       "loop.in: line 16 (case 2): expected two different cities, found a loop at city 2",
       "cannot read folder: illegal operation on a directory",
       'spaced.in: line 21: expected no blank line, found ""',
+      "5 of 6 files failed",
     ];
     expect(await validateAll(["--strict", "bad.in", "absent", "loop.in", "folder", "spaced.in", "1.in"])).toEqual({
       code: 3,
