@@ -2,7 +2,7 @@ import { devNull } from "node:os";
 
 /** The user's settings for AWS clients, and for the function's logger. */
 const USER_SETTINGS = /^(AWS_.*|AMAZON_.*|POWERTOOLS_.*|LOG_LEVEL)$/i;
-const NOT_FOR_CHILDREN = /^(NODE_OPTIONS|https?_proxy|no_proxy)$/i;
+const NOT_FOR_CHILDREN = /^(NODE_OPTIONS|FORCE_COLOR|https?_proxy|no_proxy)$/i;
 
 /** Variables that keep every AWS client, the CDK included, on this machine and away from the files in ~/.aws. */
 function loopbackEnvironment(endpoint = "http://127.0.0.1:9"): Record<string, string> {

@@ -4,7 +4,7 @@ import { folderWith, run } from "./command.ts";
 
 /** In the command, the timers of one duration fire only when the test makes the file "fire". */
 const holdingTimersOf = (heldMs) => `
-  const { existsSync, rmSync } = require("fs");
+  const { existsSync, rmSync, writeFileSync } = require("fs");
   const timers = new Set();
   const { setInterval: tick } = globalThis;
   for (const kind of ["Timeout", "Interval"]) {
@@ -18,14 +18,21 @@ const holdingTimersOf = (heldMs) => `
   }
   tick(() => {
     if (!existsSync("fire")) return;
+    writeFileSync("fired", String(timers.size));
     for (const timer of [...timers]) if (timer.repeats || timers.delete(timer)) timer.action();
     rmSync("fire");
   }, 10).unref();`;
 
-/** Options for a command in a folder with these files, and `fireTimers`, which fires its timers of that duration. */
+/**
+ * Options for a command in a folder with these files, and `fireTimers`, which fires its timers of that duration and
+ * resolves to how many there were.
+ */
 export function withHeldTimers(ms, endpoint, files) {
   const cwd = folderWith({ ...files, "clock.cjs": holdingTimersOf(ms) });
-  const fireTimers = () => run("sh", ["-c", "touch fire; while [ -e fire ]; do sleep 0.02; done"], { cwd });
+  const fireTimers = async () => {
+    await run("sh", ["-c", "touch fire; while [ -e fire ]; do sleep 0.02; done"], { cwd });
+    return Number(readFileSync(join(cwd, "fired"), "utf8"));
+  };
   return { cwd, fireTimers, env: { NODE_OPTIONS: "--require ./clock.cjs", AWS_ENDPOINT_URL: endpoint, HOME: cwd } };
 }
 

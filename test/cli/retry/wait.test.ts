@@ -386,11 +386,22 @@ describe("retry --wait", () => {
   });
 
   it("advises once where results are late, and goes on waiting", async () => {
-    const returned = [];
-    // The results come only after the advice.
-    const onSpawn = ({ stderr }) =>
-      stderr.once("data", () => sleep(1_000).then(() => Promise.all(returned.map(solve))));
-    const result = await retry({ a: SAMPLE, b: SAMPLE }, (event) => void returned.push(event), { onSpawn });
+    const { fireTimers, ...options } = withHeldTimers(10_000, proxy.url);
+    const polled = [];
+    let timersFired = 0;
+    // An input's timer is set before its first poll. Once both are polled, the ten seconds pass and the results come.
+    const onFirstPoll = async (event) => {
+      polled.push(event);
+      if (polled.length < 2) return;
+      timersFired = await fireTimers();
+      await Promise.all(polled.map(solve));
+    };
+    const invoked = (event) => {
+      const firstPoll = faults.after(() => onFirstPoll(event));
+      proxy.inject("HeadObject", firstPoll, { key: RegExp(`^output/${nameIn(event)}$`) });
+    };
+    const result = await retry({ a: SAMPLE, b: SAMPLE }, invoked, options);
+    expect(timersFired).toBe(2);
     expect(result).toMatchObject({
       code: 0,
       wholeStderr: [

@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
-import { stripVTControlCharacters } from "node:util";
 import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
@@ -94,5 +93,5 @@ it("outside the library, a solver that has grown lets go of its first arrays", a
     for (let turn = 0; turn < 3; turn++) await gc({ execution: "async", type: "major" });
     console.log(first.deref(), solver.island.cities);`;
   const { stdout } = await run(process.execPath, ["--expose-gc", "--input-type=module", "--eval", program]);
-  expect(stripVTControlCharacters(stdout)).toBe("undefined 100001\n");
+  expect(stdout).toBe("undefined 100001\n");
 });
