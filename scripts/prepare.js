@@ -11,6 +11,7 @@ const hasTools = missingToolsMessage() === undefined;
 const skipsBuild = isNpx && (isBuilt || !hasTools);
 
 if (!skipsBuild) {
+  // If a tool is missing, this says which, and sets the exit code.
   await import("./check-tools.js");
   if (hasTools) await import("./build.ts");
 }
