@@ -43,6 +43,7 @@ export class LocalS3 implements AsyncDisposable {
   static async start(): Promise<LocalS3> {
     // fauxqs's own start function would listen on every interface.
     const app = buildApp({ logger: false });
+    honourIfMatchOnDelete(app);
     await app.ready();
     const { key, cert } = await loopbackCertificate();
     const listener: RequestListener = (request, response) =>
@@ -74,6 +75,20 @@ export class LocalS3 implements AsyncDisposable {
     this.client.destroy();
     await Promise.all(this.servers.map(stop));
   }
+}
+
+/** fauxqs checks the conditions of a write, but ignores that of a delete. */
+function honourIfMatchOnDelete(app: ReturnType<typeof buildApp>): void {
+  app.addHook("preHandler", async ({ method, params, headers }, reply) => {
+    if (method !== "DELETE" || headers["if-match"] === undefined) return;
+    const { bucket, "*": key } = params as Record<string, string>;
+    // With its slashes encoded, a key that has ".." in it is not taken for a path.
+    const url = `/${bucket}/${encodeURIComponent(key)}`;
+    const { etag } = (await app.inject({ method: "HEAD", url })).headers;
+    if (etag === headers["if-match"]) return;
+    const [status, code] = etag === undefined ? [404, "NoSuchKey"] : [412, "PreconditionFailed"];
+    await reply.status(status).type("application/xml").send(`<Error><Code>${code}</Code></Error>`);
+  });
 }
 
 /** S3 marks an error response to a HEAD as chunked. With neither that nor a length, Node would drop the connection. */

@@ -7,8 +7,8 @@ import { type FinalStatus, getUploadStatus, isFinal } from "../remote/upload-sta
 import type { LocalFile } from "./files.ts";
 import { sha256Of, UploadSource } from "./source.ts";
 
-/** These refusals also depend on the stack's timeout, memory and fan-out, which may have been raised since. */
-const CODES_WORTH_ANOTHER_TRY = ["OUT_OF_TIME", "CASE_TOO_LARGE", "FILE_TOO_LARGE"];
+/** These refusals also depend on the stack's settings, or on another object in the bucket, which may have changed. */
+const CODES_WORTH_ANOTHER_TRY = ["OUT_OF_TIME", "CASE_TOO_LARGE", "FILE_TOO_LARGE", "OUTPUT_EXISTS"];
 
 /** The bucket's copy of a file, if that is identical and has a current result. In any doubt, there is none. */
 export async function findReusableUpload(

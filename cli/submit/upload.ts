@@ -24,10 +24,12 @@ export async function upload(file: LocalFile, deployment: Deployment): Promise<S
   const source = new UploadSource(file.path, signal);
   await using input = new Upload(objects.input, { headers: { Metadata }, buffer: new PartBuffer(), signal });
   for await (const chunk of source.chunks()) await input.write(chunk);
+  await input.sendLastPart();
+  await source.requireUnchanged();
 
   let ETag: string | undefined;
   try {
-    ETag = await input.commit(() => source.requireUnchanged());
+    ETag = await input.commit();
   } catch (error) {
     // If the response to a completion is lost, its retry gets NoSuchUpload although the object is there.
     if (!isErrorNamed(error, "NoSuchUpload")) throw error;

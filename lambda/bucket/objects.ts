@@ -12,6 +12,7 @@ import { isResult, type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stam
 export const TIME_RESOLUTION_MS = 1_000;
 
 const HTTP_CONFLICT = 409;
+const HTTP_PRECONDITION_FAILED = 412;
 const MAX_CONFLICT_RETRIES = 5;
 const BACKOFF_BASE_MS = 50;
 
@@ -48,14 +49,42 @@ export async function isResultOf(result: S3Object, stamp: Stamp): Promise<boolea
   return headers !== undefined && sameStamp(stampOfResult(headers), stamp);
 }
 
+/** What S3 checks as it writes an object. With `IfNoneMatch`, the key must be free. */
+export interface WriteCondition {
+  readonly IfNoneMatch?: "*";
+}
+
+/**
+ * Calls `write` only if the key is free or holds a result, which is ours to replace. "sent" does not mean that the write
+ * took effect: another may have come first, so the caller must look at what is there.
+ */
+export async function writeIfFreeOrOurs(
+  object: S3Object,
+  write: (condition: WriteCondition) => Promise<unknown>,
+): Promise<"sent" | "not-ours"> {
+  const headers = await headObject(object);
+  if (headers && !isResult(headers)) return "not-ours";
+  try {
+    await write(headers ? {} : { IfNoneMatch: "*" });
+  } catch (error) {
+    const status = statusOf(error);
+    if (status !== HTTP_PRECONDITION_FAILED && status !== HTTP_CONFLICT) throw error;
+  }
+  return "sent";
+}
+
 /**
  * Deletes an object only if it has a result's metadata, and so is ours. For a missing object it sends no delete, which
  * would leave a delete marker in a versioned bucket.
  */
-export async function deleteIfOurs(object: S3Object): Promise<void> {
+export async function deleteIfOurs(
+  object: S3Object,
+  { unlessResultOf }: { unlessResultOf?: Stamp } = {},
+): Promise<void> {
   for (let retries = 0; ; retries++) {
     const headers = await headObject(object);
     if (!headers || !isResult(headers)) return;
+    if (unlessResultOf && sameStamp(stampOfResult(headers), unlessResultOf)) return;
     try {
       await object.client.send(new DeleteObjectCommand({ ...object.location, IfMatch: headers.ETag }));
       return;

@@ -2,9 +2,19 @@ import { hash } from "node:crypto";
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { ignoreErrors, isErrorNamed } from "./errors.ts";
 import { describeLongKey, keyFits, resultMetadata, type Stamp } from "./layout.ts";
-import { deleteIfOurs, type FileObjects, isLatestUpload, isResultOf } from "./objects.ts";
+import {
+  deleteIfOurs,
+  type FileObjects,
+  isLatestUpload,
+  isResultOf,
+  type S3Object,
+  writeIfFreeOrOurs,
+} from "./objects.ts";
 import type { Refusal, Report } from "./report.ts";
 import type { Upload } from "./upload.ts";
+
+/** These are no fault of the file's, so a duplicate event may solve the same upload. Its output must then stay. */
+const CODES_THAT_YIELD_TO_AN_OUTPUT: Refusal["code"][] = ["OUT_OF_TIME", "OUTPUT_EXISTS"];
 
 /** What solving an upload gave: a refusal, or else an output that only lacks its commit. */
 export interface Solution {
@@ -33,11 +43,9 @@ export async function publish(file: FileObjects, solution: Solution): Promise<Pu
 
   // 2. Write one result, and delete the other.
   const { refusal } = await writeResult(file, solution);
-  const written = refusal ? file.report : file.output;
-  const other = refusal ? file.output : file.report;
-  await deleteIfOurs(other);
 
-  // 3. Confirm that neither the result nor the input has been replaced since.
+  // 3. Confirm that the result is there, and that the input has not been replaced since.
+  const written = refusal ? file.report : file.output;
   if (!(await isResultOf(written, stamp))) return { kind: "superseded" };
   if (!(await isLatestUpload(file.input, stamp))) return { kind: "superseded" };
   return { kind: "published", refusal };
@@ -49,35 +57,67 @@ export function requiresRestart(error: unknown): boolean {
 }
 
 /** Resolves to the refusal that it reported, if the input's result is now a report. */
-async function writeResult(file: FileObjects, { stamp, output, refusal }: Solution): Promise<{ refusal?: Refusal }> {
-  if (!refusal) {
-    // If the response to a completion is lost, the SDK's retry gets NoSuchUpload. Step 3 finds out whether it worked.
-    await ignoreErrors(["NoSuchUpload"], output.commit());
-    return {};
+async function writeResult(file: FileObjects, solution: Solution): Promise<{ refusal?: Refusal }> {
+  const { stamp, output } = solution;
+  const { refusal } = solution.refusal ? solution : await writeOutput(file.output, output);
+
+  if (refusal && !(await isSolvedByDuplicate(file, refusal, stamp))) {
+    await replaceOutputWithReport(file, refusal, stamp);
+    // A duplicate that ended just before the report was written has not seen it, and so has not deleted it.
+    if (!(await isSolvedByDuplicate(file, refusal, stamp))) return { refusal };
   }
-  // Running out of time is no reason to replace an output that a duplicate event has written.
-  if (refusal.code === "OUT_OF_TIME" && (await isResultOf(file.output, stamp))) return {};
-  await writeReport(file, refusal, stamp);
-  return { refusal };
+  await deleteIfOurs(file.report);
+  return {};
 }
 
-async function writeReport(file: FileObjects, refusal: Refusal, stamp: Stamp): Promise<void> {
-  const { client, location } = file.report;
-  if (!keyFits(location.Key)) {
-    // An earlier upload's output must not pass for this one's.
-    await deleteIfOurs(file.output);
-    throw new Error(`cannot write the report: ${describeLongKey(location.Key)}. The report: ${refusal.message}`);
-  }
+/** Resolves to a refusal if someone else's object has the output's key. */
+async function writeOutput(object: S3Object, output: Upload): Promise<{ refusal?: Refusal }> {
+  await output.sendLastPart();
+  // If the response to a completion is lost, the SDK's retry gets NoSuchUpload. Step 3 finds out whether it worked.
+  const write = await writeIfFreeOrOurs(object, (condition) =>
+    ignoreErrors(["NoSuchUpload"], output.commit(condition)),
+  );
+  if (write === "sent") return {};
+  const advice = 'move that object and run "hyperloop retry --refused", or deploy with another outputPrefix';
+  return {
+    refusal: { code: "OUTPUT_EXISTS", message: `cannot write the output: ${describeNotOurs(object)}: ${advice}` },
+  };
+}
+
+async function isSolvedByDuplicate(file: FileObjects, { code }: Refusal, stamp: Stamp): Promise<boolean> {
+  return CODES_THAT_YIELD_TO_AN_OUTPUT.includes(code) && (await isResultOf(file.output, stamp));
+}
+
+async function replaceOutputWithReport(file: FileObjects, refusal: Refusal, stamp: Stamp): Promise<void> {
+  const { problem } = await writeReport(file.report, refusal, stamp);
+  // Even with no report, an earlier upload's output must not pass for this one's.
+  const yieldsToOutput = CODES_THAT_YIELD_TO_AN_OUTPUT.includes(refusal.code);
+  await deleteIfOurs(file.output, { unlessResultOf: yieldsToOutput ? stamp : undefined });
+  if (problem) throw new Error(`cannot write the report: ${problem}. The report: ${refusal.message}`);
+}
+
+/** Resolves to a problem if the report's key cannot be used. */
+async function writeReport(object: S3Object, refusal: Refusal, stamp: Stamp): Promise<{ problem?: string }> {
+  const { client, location } = object;
+  if (!keyFits(location.Key)) return { problem: describeLongKey(location.Key) };
+
   const { code, message, line } = refusal;
   const report: Report = { version: 1, code, message, line, case: refusal.case };
   const body = `${JSON.stringify(report, null, 2)}\n`;
-  await client.send(
-    new PutObjectCommand({
-      ...location,
-      Body: body,
-      ContentType: "application/json",
-      ContentMD5: hash("md5", body, "base64"),
-      Metadata: resultMetadata(stamp),
-    }),
+  const request = {
+    ...location,
+    Body: body,
+    ContentType: "application/json",
+    ContentMD5: hash("md5", body, "base64"),
+    Metadata: resultMetadata(stamp),
+  };
+  const write = await writeIfFreeOrOurs(object, (condition) =>
+    client.send(new PutObjectCommand({ ...request, ...condition })),
   );
+  if (write === "sent") return {};
+  return { problem: `${describeNotOurs(object)}: move that object, or deploy with another errorsPrefix` };
+}
+
+function describeNotOurs({ location }: S3Object): string {
+  return `s3://${location.Bucket}/${location.Key} exists, and Hyperloop did not write it`;
 }

@@ -2,7 +2,7 @@ import type { InputErrorCode } from "../core/model/input-error.ts";
 
 /** Why a file has no output. */
 export interface Refusal {
-  readonly code: InputErrorCode | "OUT_OF_TIME";
+  readonly code: InputErrorCode | "OUT_OF_TIME" | "OUTPUT_EXISTS";
   readonly message: string;
   readonly line?: number;
   readonly case?: number;

@@ -7,7 +7,7 @@ import {
   UploadPartCommand,
 } from "@aws-sdk/client-s3";
 import { describeLongKey, keyFits } from "./layout.ts";
-import type { S3Object } from "./objects.ts";
+import type { S3Object, WriteCondition } from "./objects.ts";
 import { PART_BYTES, type PartBuffer } from "./part-buffer.ts";
 
 export interface UploadOptions {
@@ -72,20 +72,25 @@ export class Upload implements AsyncDisposable {
     this.parts.push({ PartNumber: part.PartNumber, ETag: await send(part, signal) });
   }
 
-  /** Resolves to the object's ETag. `lastCheck` runs just before the request that makes it appear, and may throw. */
-  async commit(lastCheck?: () => Promise<void>): Promise<string | undefined> {
+  /** Sends all that can be sent before the commit, which then takes a single request. */
+  async sendLastPart(): Promise<void> {
+    if (this.multipartId !== undefined) await this.sendBuffer();
+  }
+
+  /** Makes the object appear, and resolves to its ETag. */
+  async commit(condition: WriteCondition = {}): Promise<string | undefined> {
     const { client, location } = this.object;
     const { buffer, headers } = this.options;
     if (this.multipartId === undefined) {
-      await lastCheck?.();
-      const { ETag } = await client.send(buffer.attachTo(new PutObjectCommand({ ...location, ...headers })));
+      const { ETag } = await client.send(
+        buffer.attachTo(new PutObjectCommand({ ...location, ...headers, ...condition })),
+      );
       return ETag;
     }
 
-    await this.sendBuffer();
-    await lastCheck?.();
+    await this.sendLastPart();
     const upload = { ...location, UploadId: this.multipartId, MultipartUpload: { Parts: this.parts } };
-    const { ETag } = await client.send(new CompleteMultipartUploadCommand(upload));
+    const { ETag } = await client.send(new CompleteMultipartUploadCommand({ ...upload, ...condition }));
     this.multipartId = undefined;
     return ETag;
   }

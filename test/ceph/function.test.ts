@@ -1,5 +1,6 @@
 import {
   CreateBucketCommand,
+  DeleteObjectCommand,
   GetObjectCommand,
   ListMultipartUploadsCommand,
   ListObjectVersionsCommand,
@@ -88,6 +89,25 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     expect([solved.error, solved.output === output]).toEqual([undefined, true]);
     expect(await submit("large", `${input}more`)).toEqual({ report: expect.stringContaining("TRAILING_DATA") });
     expect((await owner.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads).toBeUndefined();
+  });
+
+  it.each([
+    ["one put", { input: SAMPLE, output: SAMPLE_OUTPUT }],
+    ["parts", largeOutputFile()],
+  ])("spares a user's object from an output in %s, until it is deleted", async (name, { input, output }) => {
+    const location = { Bucket, Key: `output/${name}` };
+    await owner.send(new PutObjectCommand({ ...location, Body: "mine" }));
+    expect(await submit(name, input)).toEqual({ output: "mine", report: expect.stringContaining("OUTPUT_EXISTS") });
+    expect((await owner.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads).toBeUndefined();
+
+    await owner.send(new DeleteObjectCommand(location));
+    const solved = await submit(name, input);
+    expect([solved.error, solved.report, solved.output === output]).toEqual([undefined, undefined, true]);
+  });
+
+  it("fails rather than replace a user's object by a report", async () => {
+    await owner.send(new PutObjectCommand({ Bucket, Key: "errors/taken.json", Body: "mine" }));
+    expect(await submit("taken", GARBLED)).toEqual({ error: expect.stringContaining("line 19"), report: "mine" });
   });
 
   it("is refused with a wrong secret", async () => {

@@ -67,8 +67,8 @@ describe("other people's objects", () => {
   it("are never deleted", async () => {
     await s3.put("output/theirs", "a user's own");
     expect(await submit("theirs", GARBLED)).toEqual({ ...REJECTED, output: "a user's own" });
-    await s3.put("errors/theirs.json", "7", { "upload-id": "abc" });
-    expect(await submit("theirs", SAMPLE)).toEqual({ ...SOLVED, report: 7 });
+    await s3.put("errors/theirs too.json", "7", { "upload-id": "abc" });
+    expect(await submit("theirs too", SAMPLE)).toEqual({ ...SOLVED, report: 7 });
     expect(proxy.operations()).not.toContain("DeleteObject");
   });
 

@@ -87,7 +87,7 @@ const DEBUG = { POWERTOOLS_LOG_LEVEL: "DEBUG" };
 describe("the rehearsal", () => {
   it("has all its requests answered on Lambda's Node, which has no pre-shared keys", async () => {
     await using lambda = load({ environment: { HYPERLOOP_STOCK_NODE: "" } });
-    expect((await lambda.invoke({})).result).toMatchObject({ requests: 12, answers: 12 });
+    expect((await lambda.invoke({})).result).toMatchObject({ requests: 14, answers: 14 });
   });
 
   it.each([
@@ -98,7 +98,7 @@ describe("the rehearsal", () => {
     { folder: "fan-out", name: "step", url: proxy.url.replace("127.0.0.1", "localhost") },
   ])("of $folder's $name with $environment leaves nothing behind, and sends and logs nothing", async (options) => {
     await using lambda = load(options);
-    expect((await lambda.invoke({})).result).toEqual(endingAt(12, 12));
+    expect((await lambda.invoke({})).result).toEqual(endingAt(14, 14));
     expect([proxy.requests, lambda.logs]).toEqual([[], ""]);
   });
 
@@ -115,7 +115,7 @@ describe("the rehearsal", () => {
     ["never listens", NEVER_LISTENS, 0, 0],
     ["never answers", stallingAt("true"), 1, 0],
     ["stops before a body", stallingAt("data.length > 1000"), 1, 1],
-    ["stops at the output", stallingAt("writes === 7"), 3, 2],
+    ["stops at the output", stallingAt("writes === 10"), 4, 3],
   ])("is cut off if its fake S3 %s, and leaves nothing behind", async (_, setUp, requests, answers) => {
     await using lambda = load({ setUp });
     // A write that was cancelled is told so as its socket closes.

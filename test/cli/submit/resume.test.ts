@@ -6,7 +6,7 @@ import { useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
-const { s3, proxy, trigger, submit, inShell, deny, archive, metadataOf } = await useDeployment();
+const { s3, proxy, trigger, submit, inShell, deny, archive, metadataOf, remove } = await useDeployment();
 
 /** Of one size, with different answers. */
 const [DIRECT, DETOUR] = ["1\n3 3\n1 2 1\n2 3 1\n3 1 1\n", "1\n3 3\n1 2 1\n2 3 1\n3 1 9\n"];
@@ -131,6 +131,15 @@ describe("submit --resume", () => {
     const stdout = names.map((name) => `==> ${name} <==\n${DETOUR_OUTPUT}`).join("");
     expect(await submit(folder, [...names, "--resume"])).toMatchObject({ code: 0, stdout });
     expect(uploads().sort()).toEqual(names);
+  });
+
+  it("tries a file again once the user has moved an object that had its output's key", async () => {
+    await s3.put("output/taken", "mine");
+    const folder = folderWith({ taken: SAMPLE });
+    const stderr = expect.stringMatching(/^taken: .*output\/taken exists.*retry --refused.* \[OUTPUT_EXISTS\]\n/);
+    expect(await submit(folder, ["taken"])).toEqual({ code: 1, stdout: "", stderr });
+    await remove("output/taken");
+    expect(await submit(folder, ["taken", "--resume"])).toMatchObject({ code: 0, stdout: SAMPLE_OUTPUT });
   });
 
   it("submits a pipe and standard input whole", async () => {

@@ -1,6 +1,7 @@
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { Random, range } from "../../../generator/random.ts";
 import { createClient } from "../../../lambda/bucket/client.ts";
+import { statusOf } from "../../../lambda/bucket/errors.ts";
 import { uploadEvent } from "../../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../../lambda/bucket/layout.ts";
 import { createHandler } from "../../../lambda/handler.ts";
@@ -8,7 +9,7 @@ import { localClientConfig } from "../../../local/s3-server.ts";
 import { contextWith, useBucket } from "../../support/bucket.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 
-const { s3, resultsOf, metadataOf } = await useBucket();
+const { s3, submit, invoke, resultsOf, metadataOf } = await useBucket();
 
 const VERSIONS = [
   { body: SAMPLE, result: { output: SAMPLE_OUTPUT } },
@@ -18,10 +19,14 @@ const VERSIONS = [
 ];
 const OUT_OF_TIME = { report: expect.objectContaining({ code: "OUT_OF_TIME" }) };
 
-/** An invocation that makes one request to S3 for each `step`, which resolves to "waiting", "done" or "threw". */
-function steppedInvocation(name, hasTime) {
+/**
+ * An invocation that waits before each request for a key that matches. A `step` runs it up to its next wait, and resolves
+ * to "waiting", "done" or "threw". `answers` has what S3 has said to those requests.
+ */
+function steppedInvocation(name, hasTime, key = /./) {
   const client = createClient(localClientConfig(s3.plain.url));
   const handler = createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry: { finished() {}, failed() {} } });
+  const answers = [];
   let report = () => {};
   let proceed = () =>
     handler(uploadEvent(s3.bucket, `input/${name}`), contextWith({ remaining: () => (hasTime ? 900_000 : 1) }))
@@ -31,13 +36,17 @@ function steppedInvocation(name, hasTime) {
         () => report("threw"),
       );
   client.middlewareStack.add((next) => async (args) => {
+    if (!key.test(args.input.Key)) return next(args);
     await new Promise((resolve) => {
       proceed = resolve;
       report("waiting");
     });
-    return next(args);
+    const result = next(args);
+    answers.push(await result.then(({ output }) => [output.ETag, output.Metadata], statusOf));
+    return result;
   });
   return {
+    answers,
     step: () =>
       new Promise((resolve) => {
         report = resolve;
@@ -78,15 +87,66 @@ it.each(range(1, 80))("leaves the latest upload's result, and only that, in inte
   });
 });
 
-it("leaves a result when an output and a time-out report for one upload delete each other", async () => {
-  await s3.put("input/crossed", SAMPLE);
-  const [solver, late] = [steppedInvocation("crossed", true), steppedInvocation("crossed", false)];
-  // Up to the point where each is about to write, then the two writes, the two looks at the other result, and
-  // the two deletes.
-  for (const invocation of [solver, solver, solver, late, late, late, late]) await invocation.step();
-  for (const invocation of [solver, late, solver, late, late, solver]) await invocation.step();
-  expect(await resultsOf("crossed")).toEqual({});
+describe("an invocation with time and a duplicate without, in every order of their requests,", () => {
+  // The input does not change, so only the requests for its results can affect each other.
+  const RESULTS = /^(output|errors)\//;
 
-  for (const invocation of [late, solver]) while ((await invocation.step()) === "waiting");
-  expect(await resultsOf("crossed")).toEqual({ output: SAMPLE_OUTPUT });
+  /**
+   * Runs the two in an order that begins with these turns. Resolves to the output after each request, to how each
+   * invocation ended, and to the orders that branch off later. Two orders that lead to the same answers and the same
+   * bucket go on alike, so only the first of them branches there.
+   */
+  async function runInOrder(name, firstTurns, visited) {
+    const invocations = [steppedInvocation(name, true, RESULTS), steppedInvocation(name, false, RESULTS)];
+    const states = [await invocations[0].step(), await invocations[1].step()];
+    const [turns, branches, outputs] = [[], [], []];
+    while (states.includes("waiting")) {
+      const results = await resultsOf(name);
+      outputs.push(results.output);
+      const situation = JSON.stringify([invocations.map(({ answers }) => answers), results]);
+      if (!visited.has(situation) && states.every((state) => state === "waiting")) branches.push([...turns, 1]);
+      visited.add(situation);
+
+      const turn = firstTurns[turns.length] ?? states.indexOf("waiting");
+      turns.push(turn);
+      states[turn] = await invocations[turn].step();
+    }
+    return { turns, branches, outputs, states };
+  }
+
+  /** Yields each run, after an earlier upload of the given body, if there is one. */
+  async function* everyOrder(title, earlier) {
+    const orders = [[]];
+    const visited = new Set();
+    for (const [index, order] of orders.entries()) {
+      const name = `${title} ${index}`;
+      if (earlier !== undefined) await submit(name, earlier);
+      await s3.put(`input/${name}`, SAMPLE, { "upload-id": "latest" });
+      const run = await runInOrder(name, order, visited);
+      orders.push(...run.branches);
+      yield { name, ...run };
+    }
+    expect(orders.length).toBeGreaterThan(30);
+  }
+
+  it.each([
+    ["no result", undefined],
+    ["a report", GARBLED],
+    ["another output", VERSIONS[1].body],
+  ])("keep the output once it is written, where an earlier upload left %s", async (title, earlier) => {
+    for await (const { name, turns, outputs, states } of everyOrder(title, earlier)) {
+      const sinceWritten = outputs.slice(outputs.indexOf(SAMPLE_OUTPUT));
+      expect(new Set(sinceWritten), `${turns}`).toEqual(new Set([SAMPLE_OUTPUT]));
+      expect([states[0], await resultsOf(name)], `${turns}`).toEqual(["done", { output: SAMPLE_OUTPUT }]);
+    }
+  });
+
+  // A delete's condition is on the ETag, which cannot tell this output from the earlier one.
+  it("end with the output, by Lambda's retry if need be, where an earlier upload left the same bytes", async () => {
+    for await (const { name, turns, states } of everyOrder("same", SAMPLE)) {
+      if (states.includes("threw")) await invoke(name);
+      expect(await resultsOf(name), `${turns}`).toEqual({ output: SAMPLE_OUTPUT });
+      expect(await metadataOf(`output/${name}`)).toMatchObject({ "upload-id": "latest" });
+    }
+  });
 });

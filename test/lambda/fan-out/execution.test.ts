@@ -149,9 +149,17 @@ describe("an input that changes", () => {
   });
 
   it("gets its latest result though an older execution writes last", async () => {
+    // With an earlier result at the key, the write has no condition that could stop it.
+    await submitWhole("overtaken", "1\n2 1\n1 2 7\n");
     const overtake = () => submitWhole("overtaken", OTHER.body);
     proxy.inject("PutObject", faults.after(overtake), { key: /^output/ });
     expect(await submit("overtaken", SAMPLE, 40, [true, true])).toEqual(OTHER.result);
+  });
+
+  it("keeps its first result, with no new execution, though an older execution tries to write last", async () => {
+    const overtake = () => submitWhole("first", OTHER.body);
+    proxy.inject("PutObject", faults.after(overtake), { key: /^output/ });
+    expect(await submit("first", SAMPLE, 40, [true])).toEqual(OTHER.result);
   });
 
   it("reaches the failure queue if it never stops changing", async () => {
