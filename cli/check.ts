@@ -2,8 +2,7 @@ import { atPlace, InputError } from "../lambda/core/model/input-error.ts";
 import { readCases } from "../lambda/core/read/read-cases.ts";
 import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
-import { writeReport } from "./check/report.ts";
-import { isTestFile } from "./check/test-file.ts";
+import { mayWriteReport, writeReport } from "./check/report.ts";
 import { Rejection, VERDICTS, type Verdict } from "./check/verdicts.ts";
 import { counted, messageOf, parse, UsageError } from "./command.ts";
 import { printVerdict, readChunks } from "./io.ts";
@@ -14,9 +13,9 @@ export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes
 Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason.
 
 The other arguments are for judges that call a testlib checker. ANSWER is not read, since the checker works
-out the optimum itself. The reason is also written to the file REPORT, as XML with -appes. A REPORT that
-looks like a test's file is refused: its first KiB has three or more numbers on lines that have no letter. So
-check one test at a time.
+out the optimum itself. The reason is also written to the file REPORT, as XML with -appes. A file that is
+there already is replaced only if it is empty or looks like a verdict: one line of up to 1 KiB, with a letter
+or a single number. So check one test at a time.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 
@@ -31,9 +30,9 @@ export async function run(args: string[]): Promise<number> {
   const { positionals } = parse(asXml ? args.slice(0, 4) : args, {}, { required: ["INPUT", "OUTPUT"], max: 4 });
   const [input, output, _answer, report] = positionals;
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
-  if (report !== undefined && (await isTestFile(report))) {
+  if (report !== undefined && !mayWriteReport(report)) {
     throw new UsageError(
-      `the fourth argument, ${report}, looks like a test's file, and the report would overwrite it: check takes one test at a time`,
+      `the fourth argument, ${report}, is not an earlier report, and would be overwritten: check takes one test at a time, and its REPORT must be new, empty or a one-line verdict`,
     );
   }
 

@@ -10,14 +10,14 @@ const ACCEPTED = { code: 0, stdout: "accepted: 2 cases\n", stderr: "" };
 const refused = (path) => ({
   code: 3,
   stdout: "",
-  stderr: `hyperloop check: the fourth argument, ${path}, looks like a test's file, and the report would overwrite it: check takes one test at a time (see "hyperloop check --help")\n`,
+  stderr: `hyperloop check: the fourth argument, ${path}, is not an earlier report, and would be overwritten: check takes one test at a time, and its REPORT must be new, empty or a one-line verdict (see "hyperloop check --help")\n`,
 });
 
 const utf16 = (text) => Buffer.from(text, "utf16le");
 const inShell = (cwd, line) =>
   run("bash", ["-c", `check() { "${process.execPath}" "${CLI}" check "$@"; }; ${line}`], { cwd });
 
-describe("check keeps a test's file that is in the place of REPORT", () => {
+describe("check keeps any other file that is in the place of REPORT", () => {
   it.each([
     ["check tests/*", "tests/2.out"],
     ["check tests/* -appes", "tests/2.out"],
@@ -54,7 +54,17 @@ describe("check keeps a test's file that is in the place of REPORT", () => {
       "a title, in UTF-16 and gzip": gzipSync(utf16(`# test 4\r\n${SAMPLE}`)),
       "a contestant's label on each case": "Case #1:\n3\n1 2 4\nCase #2:\n5\n1 2 5 3 6\n",
       "the shortest output between lines of text": "Case #1:\n2\n1 3\ndone",
-      "a letter after the first KiB": `${"1 ".repeat(512)}end`,
+      "a line of over a KiB": `${"1 ".repeat(511)}end`,
+      "source code": "int main() {\n  return 0;\n}\n",
+      "a program": Buffer.from("\x7fELF\x02\x01\x01", "latin1"),
+      "binary data": Buffer.alloc(100),
+      "a label on every line": "Case #1: 3 1 2 4\nCase #2: 5 1 2 5 3 6\n",
+      "numbers with exponents": "2E+00\n1E+00 3E+00\n",
+      "two lines that end in CR": "first\rsecond",
+      "a tab": "name\tscore\n",
+      "an earlier report in UTF-16": utf16("\ufeffcase 1: expected 2, found 3"),
+      "an earlier report, and a script's exit code": "case 1: the route starts in city 2, not in city 1\nexit 0\n",
+      "two numbers": "12.5/100.0\n",
     }),
   )("with %s", async (_, contents) => {
     const cwd = folderWith({ ...TEST, report: contents });
@@ -68,14 +78,12 @@ describe("check writes its report", () => {
     Object.entries({
       "an empty file": "",
       "an earlier report": "case 1: the route starts in city 2, not in city 1",
-      "an earlier report in UTF-16": utf16("\ufeffcase 1: expected 2, found 3"),
+      "an earlier report in XML": '<?xml version="1.0"?><result outcome = "accepted">1 case</result>\n',
       "a report in another script": "ответ: 1 2 3",
-      "an earlier report, and a script's exit code": "case 1: the route starts in city 2, not in city 1\nexit 0\n",
-      "an earlier report, and two numbers below it": "case 1: the route starts in city 2, not in city 1\n0 100\n",
+      "a verdict that ends in CRLF": "ok\r\n",
       "a score": "100\n",
-      "a score with a fraction, and its maximum": "12.5/100.0\n",
-      "a letter at the end of the first KiB": `${"1 ".repeat(511)}ok`,
-      "binary data": Buffer.alloc(100),
+      "a score with a fraction": "12.5",
+      "a line of exactly a KiB": `${"1 ".repeat(511)}ok`,
     }),
   )("over %s", async (_, contents) => {
     const cwd = folderWith({ ...TEST, report: contents });
