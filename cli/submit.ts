@@ -1,8 +1,9 @@
 import { EXIT, parse } from "./command.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
 import { Batch } from "./submit/batch.ts";
-import { toFolder, toStdout } from "./submit/destinations.ts";
+import { toStdout } from "./submit/destinations.ts";
 import { listFiles } from "./submit/files.ts";
+import { toFolder } from "./submit/out-folder.ts";
 import { Progress } from "./submit/progress.ts";
 import { closeLostTerminalsOnExit, stopOnSignal } from "./submit/signals.ts";
 
@@ -13,6 +14,8 @@ report. Exits with 1 if any file failed.
 
 In the bucket, a file keeps its own name, and a file from a folder its path inside that folder. Thumbs.db,
 desktop.ini and names that start with a dot are skipped in folders.
+
+--out replaces only an empty file or an earlier output. If any other is in the way, nothing is uploaded.
 
 Options:
   --out DIR             Save the outputs in this folder, instead of printing them

@@ -30,7 +30,7 @@ export function listFiles(paths: string[], outFolder: string | undefined): Local
 }
 
 /** One spelling for all the paths that lead to a file, through links or in another letter case. */
-export function realPath(path: string): string {
+function realPath(path: string): string {
   try {
     return realpathSync.native(resolve(path));
   } catch {
@@ -91,29 +91,43 @@ function* walk(folder: string, { namePrefix, realAncestors, realOutFolder }: Wal
 
 /** Drops a file that was named twice, and throws for different files whose outputs would collide. */
 function uniqueByName(files: LocalFile[]): LocalFile[] {
-  const byName = new Map<string, LocalFile>();
+  const byNameAndPath = new Map<string, LocalFile>();
   for (const file of files) {
-    const earlier = byName.get(comparable(file.name));
-    if (!earlier) byName.set(comparable(file.name), file);
-    else if (realPath(earlier.path) !== realPath(file.path)) throw clash(earlier, file);
+    const key = `${comparable(file.name)}\0${realPath(file.path)}`;
+    if (!byNameAndPath.has(key)) byNameAndPath.set(key, file);
   }
-  // One file's name cannot be a folder in another's.
-  for (const file of byName.values()) {
-    for (const slash of file.name.matchAll(/\//g)) {
-      const other = byName.get(comparable(file.name.slice(0, slash.index)));
-      if (other) throw clash(other, file);
-    }
-  }
-  return [...byName.values()];
-}
+  const unique = [...byNameAndPath.values()];
 
-/** On macOS and Windows, names that differ only in letter case or Unicode form are one file. */
-function comparable(name: string): string {
-  return process.platform === "linux" ? name : name.normalize().toLowerCase();
-}
-
-function clash(first: LocalFile, second: LocalFile): UsageError {
-  return new UsageError(
+  const clash = findClash(unique, comparable);
+  if (!clash) return unique;
+  const { first, second } = clash;
+  throw new UsageError(
     `${first.path} and ${second.path} would overwrite each other as "${first.name}": rename one, or submit a folder that holds both`,
   );
+}
+
+/** On macOS, names that differ only in their Unicode form are one file, even on a disk that heeds letter case. */
+function comparable(name: string): string {
+  return process.platform === "darwin" ? name.normalize() : name;
+}
+
+/** Two files whose names have the same key, or of which one's name is a folder in the other's. */
+export function findClash(
+  files: LocalFile[],
+  keyOf: (name: string) => string,
+): { first: LocalFile; second: LocalFile } | undefined {
+  const byKey = new Map<string, LocalFile>();
+  for (const second of files) {
+    const key = keyOf(second.name);
+    const first = byKey.get(key);
+    if (first) return { first, second };
+    byKey.set(key, second);
+  }
+  for (const second of files) {
+    for (const slash of second.name.matchAll(/\//g)) {
+      const first = byKey.get(keyOf(second.name.slice(0, slash.index)));
+      if (first) return { first, second };
+    }
+  }
+  return undefined;
 }

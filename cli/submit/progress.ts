@@ -9,6 +9,9 @@ const NO_RESULT_ADVICE =
   'No result yet after a minute. A large file can take that long. Otherwise, run "hyperloop retry --wait" on the same ' +
   "deployment in another terminal: it prints the function's error, or solves the files for this run to fetch.";
 
+const RESUME_ADVICE =
+  "Once the cause is fixed, run the same command with --resume, which uploads no solved file again.";
+
 /** Counts the files of a `submit`, and prints all that it says on standard error. */
 export class Progress implements Disposable {
   private readonly total: number;
@@ -69,7 +72,9 @@ export class Progress implements Disposable {
   printTotals(): void {
     const { solved, failed } = this.counts;
     this.line.hide();
-    if (solved + failed === this.total) warn(`${counted(this.total, "file")}: ${solved} solved, ${failed} failed`);
+    if (solved + failed < this.total) return;
+    warn(`${counted(this.total, "file")}: ${solved} solved, ${failed} failed`);
+    if (failed > 0 && this.total > 1) warn(RESUME_ADVICE);
   }
 
   /** Says how far a run got that could not go on. */

@@ -130,7 +130,7 @@ describe("retry", () => {
     expect(new Set(proxy.operations())).toEqual(new Set(["HeadObject", "GetObject"]));
 
     for (const { event } of lambda.events) await handle(event);
-    const stdout = expect.stringContaining("5 inputs: 4 solved, 1 refused, 0 pending");
+    const stdout = `refused  bad  [WRONG_NUMBER_COUNT]\nrefused  ${JSON.stringify(ODD)}  [OUTPUT_EXISTS]\n5 inputs: 3 solved, 2 refused, 0 pending\n`;
     expect(await status()).toEqual({ code: 0, stdout, stderr: "" });
   });
 });

@@ -6,7 +6,7 @@ import { describe, expect, it, vi } from "vitest";
 import { range } from "../../generator/random.ts";
 import { withMinuteClock } from "../support/clock.ts";
 import { CLI, folderWith, run } from "../support/command.ts";
-import { useDeployment } from "../support/deployment.ts";
+import { RESUME_ADVICE, useDeployment } from "../support/deployment.ts";
 import {
   GARBLED,
   GARBLED_MESSAGE,
@@ -50,7 +50,9 @@ describe("submit", () => {
     const reports = names
       .filter((_, index) => isBad(index))
       .map((name) => `in/${name}: ${GARBLED_MESSAGE} [WRONG_NUMBER_COUNT]`);
-    expect(stderr.trim().split("\n").sort()).toEqual(["200 files: 180 solved, 20 failed", ...reports].sort());
+    expect(stderr.trim().split("\n").sort()).toEqual(
+      ["200 files: 180 solved, 20 failed", RESUME_ADVICE, ...reports].sort(),
+    );
     // A request counts as open until its answer has been flushed, by when the next may have come.
     expect(proxy.mostAtOnce).toBeLessThanOrEqual(2 * 8);
   });
@@ -100,6 +102,7 @@ describe("submit", () => {
     expect([code, stdout]).toEqual([1, "out/good\n"]);
     expect(stderr.trim().split("\n").sort()).toEqual([
       "5 files: 1 solved, 4 failed",
+      RESUME_ADVICE,
       "in/link: cannot read it: no such file or directory",
       expect.stringMatching(/^in\/pipe: .* not a regular file/),
       ...new Array(2).fill(expect.stringMatching(/^in\/\ufffd: .* not UTF-8/)),
@@ -134,6 +137,15 @@ describe("submit", () => {
     expect((await submit(folder, ["in", "--timeout", "3"])).stderr).toContain("100 files: 0 solved, 100 failed");
     // An upload, a last poll of three requests, and what the limit on polling allows before that.
     expect(proxy.requests.length).toBeLessThanOrEqual(100 * 7);
+  });
+
+  it.each([
+    [["good", "bad"], `2 files: 1 solved, 1 failed\n${RESUME_ADVICE}\n`],
+    [["good", "fine"], "2 files: 2 solved, 0 failed\n"],
+    [["bad"], "1 file: 0 solved, 1 failed\n"],
+  ])("advises --resume only where files of a batch have failed: %j", async (args, ending) => {
+    const { stderr } = await submit(folderWith({ good: SAMPLE, fine: SAMPLE, bad: GARBLED }), args);
+    expect(stderr.slice(-ending.length)).toBe(ending);
   });
 
   it("reports an empty file", async () => {
@@ -180,7 +192,7 @@ describe("submit", () => {
     [["a/x", "b/x"], {}, 2, "a/x and b/x would overwrite each other"],
     [["a", "b"], {}, 2, "a/x and b/x would overwrite each other"],
     [["a", "c"], {}, 2, "a/x and c/x/y would overwrite each other"],
-    [["a/x", "--out", "a"], {}, 2, "would overwrite the input a/x"],
+    [["a/x", "--out", "a"], {}, 2, "a/x is not an earlier output"],
     [["hidden"], {}, 2, "no files in hidden"],
     [["a", "--output-prefix", "input/"], {}, 2, "overlap"],
     [["a", "absent"], {}, 3, "cannot read absent"],

@@ -6,6 +6,9 @@ import { contextWith, useBucket } from "./bucket.ts";
 import { CLI, folderWith, hyperloop, run } from "./command.ts";
 import { faults } from "./proxy.ts";
 
+export const RESUME_ADVICE =
+  "Once the cause is fixed, run the same command with --resume, which uploads no solved file again.";
+
 const unlessMissing = (status, code) => async (exchange) => {
   const isMissing = (await exchange.forward()).status === 404;
   return (isMissing ? faults.status(404, "NoSuchKey") : faults.status(status, code))(exchange);

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { range } from "../../../generator/random.ts";
 import { folderWith } from "../../support/command.ts";
-import { useDeployment } from "../../support/deployment.ts";
+import { RESUME_ADVICE, useDeployment } from "../../support/deployment.ts";
 import { GARBLED, SAMPLE } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 import { lambdaService } from "../../support/services.ts";
@@ -89,6 +89,7 @@ describe("submit", () => {
       1,
       "out/fine\n",
       "4 files: 1 solved, 3 failed",
+      RESUME_ADVICE,
       expect.stringMatching(/^barred: PutObject on input\/barred .* s3:PutObject/),
       "cold: it was refused, and its report cannot be read: errors/cold.json is archived: restore it",
       `hidden: ${denial("output/hidden")}`,

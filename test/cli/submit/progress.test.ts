@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { withMinuteClock } from "../../support/clock.ts";
 import { CLI, HAS_TERMINALS, run } from "../../support/command.ts";
-import { useDeployment } from "../../support/deployment.ts";
+import { RESUME_ADVICE, useDeployment } from "../../support/deployment.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
@@ -44,7 +44,7 @@ describe("while it waits", () => {
     solveLate("slow", passMinute, () => printed.includes("line 19"));
     const { stderr } = await command([...SUBMIT, "bad", "slow"], { ...options, onSpawn });
     const counts = "uploaded 2/2, solved 0, failed 1";
-    expect(linesOf(stderr).slice(1)).toEqual([counts, counts, "2 files: 1 solved, 1 failed"]);
+    expect(linesOf(stderr).slice(1)).toEqual([counts, counts, "2 files: 1 solved, 1 failed", RESUME_ADVICE]);
   });
 
   it("submit gives no advice while its first upload is still under way", async () => {

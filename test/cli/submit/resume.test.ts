@@ -2,7 +2,7 @@ import { readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../support/command.ts";
-import { useDeployment } from "../../support/deployment.ts";
+import { RESUME_ADVICE, useDeployment } from "../../support/deployment.ts";
 import { GARBLED, GARBLED_MESSAGE, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
@@ -34,7 +34,7 @@ describe("submit --resume", () => {
     const { code, stderr } = await submit(folder, ["in", "--out", "out", "--resume"]);
     expect([code, stderr]).toEqual([
       1,
-      `in/bad: ${GARBLED_MESSAGE} [WRONG_NUMBER_COUNT]\n3 files: 2 solved, 1 failed\n`,
+      `in/bad: ${GARBLED_MESSAGE} [WRONG_NUMBER_COUNT]\n3 files: 2 solved, 1 failed\n${RESUME_ADVICE}\n`,
     ]);
     expect(uploads()).toEqual(["last"]);
     for (const name of ["done", "last"]) expect(readFileSync(join(folder, "out", name), "utf8")).toBe(SAMPLE_OUTPUT);

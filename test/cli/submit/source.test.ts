@@ -16,7 +16,7 @@ import { DEFAULT_PREFIXES, keysFor } from "../../../lambda/bucket/layout.ts";
 import { objectsOf } from "../../../lambda/bucket/objects.ts";
 import { Upload } from "../../../lambda/bucket/upload.ts";
 import { folderWith } from "../../support/command.ts";
-import { useDeployment } from "../../support/deployment.ts";
+import { RESUME_ADVICE, useDeployment } from "../../support/deployment.ts";
 import { SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 
@@ -149,7 +149,7 @@ describe("submit", () => {
     expect(await submit(folder, ["saved", "other"])).toEqual({
       code: 1,
       stdout: `==> other <==\n${SAMPLE_OUTPUT}`,
-      stderr: `saved: ${CHANGED}: submit it again\n2 files: 1 solved, 1 failed\n`,
+      stderr: `saved: ${CHANGED}: submit it again\n2 files: 1 solved, 1 failed\n${RESUME_ADVICE}\n`,
     });
     expect(`${await s3.get("input/saved")}`).toBe(SAMPLE);
   });
