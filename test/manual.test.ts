@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { ROOT } from "./support/inputs.ts";
 
 const DOCS = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"));
-const PAGES = ["README.md", ...DOCS.map((name) => `docs/${name}`)];
+const PAGES = ["README.md", "CHANGELOG.md", ...DOCS.map((name) => `docs/${name}`)];
 
 function commandLinesOf(page) {
   const blocks = readFileSync(join(ROOT, page), "utf8").matchAll(/```(?:sh|bash|zsh|shell)\n(.*?)```/gs);
