@@ -1,5 +1,4 @@
-import { FeatureFlags } from "aws-cdk-lib";
-import { Grant, PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import { Grant, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, type FunctionOptions, Function as LambdaFunction, Runtime } from "aws-cdk-lib/aws-lambda";
 import type { ILogGroup } from "aws-cdk-lib/aws-logs";
 import type { Construct } from "constructs";
@@ -8,8 +7,6 @@ import { HEAP_ENVIRONMENT } from "../lambda/v8/heap.ts";
 import { findFunctionCode } from "./function-code.ts";
 import { makeAssetReadable } from "./readable-asset.ts";
 import type { ResolvedProps } from "./resolve-props.ts";
-
-const NEW_POLICIES_FLAG = "@aws-cdk/aws-lambda:createNewPoliciesWithAddToRolePolicy";
 
 /** What Lambda needs to put a function in a VPC. AWS's managed policy for that could also write to every log group. */
 const NETWORK_INTERFACE_ACTIONS = [
@@ -41,16 +38,9 @@ export function createSolverFunction(
   makeAssetReadable(solver);
   options.logGroup.grantWrite(solver);
   // A property injector can set a VPC. The CDK grants this only to a role that it makes itself.
-  if (solver.isBoundToVpc) grantNetworkInterfaces(solver);
-  return solver;
-}
-
-function grantNetworkInterfaces(solver: LambdaFunction): void {
-  if (FeatureFlags.of(solver).isEnabled(NEW_POLICIES_FLAG)) {
-    // Here `addToRolePolicy` would make a separate policy, which the function does not wait for.
+  if (solver.isBoundToVpc) {
+    // Under a feature flag, `addToRolePolicy` would make a separate policy, which the function does not wait for.
     Grant.addToPrincipal({ grantee: solver, actions: NETWORK_INTERFACE_ACTIONS, resourceArns: ["*"] });
-  } else {
-    // This call also decides which policy the user's later statements go to, so a grant would change their template.
-    solver.addToRolePolicy(new PolicyStatement({ actions: NETWORK_INTERFACE_ACTIONS, resources: ["*"] }));
   }
+  return solver;
 }

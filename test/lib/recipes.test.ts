@@ -1,12 +1,11 @@
 // Synthesizes the recipes of docs/library.md, as they stand there.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CfnParameter, PropertyInjectors, Stack } from "aws-cdk-lib";
+import { PropertyInjectors, Stack } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Vpc } from "aws-cdk-lib/aws-ec2";
 import { Rule } from "aws-cdk-lib/aws-events";
 import { SqsQueue } from "aws-cdk-lib/aws-events-targets";
-import { PolicyStatement } from "aws-cdk-lib/aws-iam";
 import * as lambda from "aws-cdk-lib/aws-lambda";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { BucketDeployment, Source } from "aws-cdk-lib/aws-s3-deployment";
@@ -108,19 +107,6 @@ describe("the recipe for a VPC", () => {
     expect(networkPolicies).toHaveLength(2);
     for (const [id] of networkPolicies)
       template.hasResource("AWS::Lambda::Function", { DependsOn: Match.arrayWith([id]) });
-  });
-
-  it("keeps a user's statement on a list of ARNs in the separate policy where it is deployed", () => {
-    const stack = new Stack(newApp(), "A");
-    runRecipe("Other settings of the functions", 0, { stack, vpc: new Vpc(stack, "Vpc") });
-    const resources = new CfnParameter(stack, "Queues", { type: "CommaDelimitedList" }).valueAsList;
-    new Hyperloop(stack, "Hyperloop").function.addToRolePolicy(
-      new PolicyStatement({ actions: ["sqs:SendMessage"], resources }),
-    );
-    Template.fromStack(stack).hasResourceProperties("AWS::IAM::Policy", {
-      PolicyName: Match.stringLikeRegexp("inlinePolicyAddedToExecutionRole0"),
-      PolicyDocument: { Statement: [{ Action: "sqs:SendMessage" }] },
-    });
   });
 
   it("leaves the user's functions and the CDK's helpers outside it", () => {
