@@ -1,4 +1,4 @@
-// `npm run bench [-- [--only PART] [--node PROGRAM] [--baseline PROGRAM] [--against CHECKOUT [--stock-node]] FILE...]`.
+// `npm run bench [-- [--only PART] [--node PROGRAM] [--baseline PROGRAM] [--against CHECKOUT] FILE...]`.
 // docs/performance.md describes the method.
 import { cpus } from "node:os";
 import { resolve } from "node:path";
@@ -25,7 +25,6 @@ const LIST = { type: "string", multiple: true } as const;
 const options = {
   baseline: { type: "string" },
   against: { type: "string" },
-  "stock-node": { type: "boolean" },
   only: LIST,
   node: LIST,
 } as const;
@@ -75,7 +74,7 @@ if (positionals.length > 0) {
   };
   if (values.against) {
     const checkout = fromUser(values.against);
-    await using other = new Rig(s3, { baseline: rig.baseline, checkout, isStockNode: values["stock-node"] });
+    await using other = new Rig(s3, { baseline: rig.baseline, checkout });
     await compareBuilds(rig, other, {
       only: values.only,
       standard: standard.map(fileOf),

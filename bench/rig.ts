@@ -16,8 +16,6 @@ export interface RigOptions {
   readonly baseline?: string;
   /** A built checkout to measure, in place of this one. */
   readonly checkout?: string;
-  /** Runs the function on Node as npm installs it, which has the pre-shared keys that Lambda's Node lacks. */
-  readonly isStockNode?: boolean;
 }
 
 /** Runs each contestant on a file, and throws unless its answer is right. */
@@ -31,16 +29,14 @@ export class Rig implements AsyncDisposable {
   private readonly dist = join(this.installed, "dist");
   /** The `bin` of the checkout's package.json, by which users start the command. */
   private readonly cli: string;
-  private readonly functionEnvironment: Record<string, string>;
   private readonly core: LocalFunction;
   private readonly output = join(this.folder, "output.txt");
   private readonly answers = new Map<string, Buffer>();
   private readonly uploaded = new Set<string>();
 
-  constructor(s3: LocalS3, { baseline, checkout = OWN_CHECKOUT, isStockNode }: RigOptions) {
+  constructor(s3: LocalS3, { baseline, checkout = OWN_CHECKOUT }: RigOptions) {
     this.s3 = s3;
     this.baseline = baseline ?? this.compileBaseline();
-    this.functionEnvironment = isStockNode ? { HYPERLOOP_STOCK_NODE: "1" } : {};
     for (const path of ["package.json", "bin", "dist"]) {
       cpSync(join(checkout, path), join(this.installed, path), { recursive: true });
     }
@@ -99,8 +95,7 @@ export class Rig implements AsyncDisposable {
     return Math.max(...runs.map(({ stderr }) => Number(stderr)));
   }
 
-  newFunction(variables?: Record<string, string>): LocalFunction {
-    const environment = { ...this.functionEnvironment, ...variables };
+  newFunction(environment?: Record<string, string>): LocalFunction {
     return new LocalFunction({ endpoint: this.s3.secure, code: join(this.dist, "function"), environment });
   }
 

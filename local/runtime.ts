@@ -42,8 +42,7 @@ function removePreSharedKeys(): void {
   for (const method of ["enablePskCallback", "setPskIdentityHint"]) Reflect.deleteProperty(prototype, method);
 }
 
-// Only the benchmark's --stock-node sets this variable.
-if (!process.env.HYPERLOOP_STOCK_NODE) removePreSharedKeys();
+removePreSharedKeys();
 
 // An `import` of node:fs would also load its streams and promises, and add to the memory that is measured.
 const { existsSync } = process.getBuiltinModule("node:fs");

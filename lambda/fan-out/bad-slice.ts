@@ -19,7 +19,7 @@ export function findFirstBadSlice(results: SliceResult[]): BadSlice | undefined 
     const after: Position = {
       lines: position.lines + result.lines,
       cases: position.cases + result.cases,
-      fences: position.fences + (result.fences ?? 0),
+      fences: position.fences + result.fences,
       announced: result.announced ?? position.announced,
     };
     const hasTooManyCases = after.announced !== undefined && after.cases > after.announced;

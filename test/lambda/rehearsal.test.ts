@@ -86,7 +86,7 @@ const DEBUG = { POWERTOOLS_LOG_LEVEL: "DEBUG" };
 
 describe("the rehearsal", () => {
   it("has all its requests answered on Lambda's Node, which has no pre-shared keys", async () => {
-    await using lambda = load({ environment: { HYPERLOOP_STOCK_NODE: "" } });
+    await using lambda = load({});
     expect((await lambda.invoke({})).result).toMatchObject({ requests: 14, answers: 14 });
   });
 

@@ -44,10 +44,7 @@ describe("a local function's Node, like Lambda's,", () => {
     await expect(resultOf(files)).rejects.toThrow("SyntaxError");
   });
 
-  it.each([
-    [{}, "EPROTO"],
-    [{ HYPERLOOP_STOCK_NODE: "1" }, "connected"],
-  ])("has no pre-shared keys unless it is told to: with %j, a handshake ends in %s", async (environment, ending) => {
+  it("has no pre-shared keys", async () => {
     const code = `
       import { once } from "node:events";
       import { createServer, get } from "node:https";
@@ -59,7 +56,6 @@ describe("a local function's Node, like Lambda's,", () => {
         const request = get({ host: "127.0.0.1", port, pskCallback: () => key, checkServerIdentity() {} });
         return once(request, "response").then(() => "connected", ({ code }) => code);
       }`;
-    await using lambda = new LocalFunction({ code: folderWith({ "index.mjs": code }), environment });
-    expect((await lambda.invoke({})).result).toBe(ending);
+    expect(await resultOf({ "index.mjs": code })).toBe("EPROTO");
   });
 });

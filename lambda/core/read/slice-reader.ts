@@ -13,7 +13,7 @@ export interface Position {
 }
 
 /** What a slice holds, from its first header up to the next slice's. Only the first slice has `announced`. */
-export type SliceCounts = Partial<Position> & Pick<Position, "lines" | "cases">;
+export type SliceCounts = Position;
 
 export const NOTHING_READ: Position = { lines: 0, cases: 0, fences: 0 };
 

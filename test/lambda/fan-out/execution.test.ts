@@ -1,28 +1,13 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { Random, range } from "../../../generator/random.ts";
-import { contextWith } from "../../support/bucket.ts";
 import { useExecutions, WORK } from "../../support/execution.ts";
 import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 import { newStack, permissionsNeeded, permissionsOf } from "../../support/synth.ts";
 
-const {
-  s3,
-  proxy,
-  machine,
-  stepHandler,
-  logged,
-  steps,
-  hooks,
-  once,
-  plan,
-  submit,
-  submitWhole,
-  resultsOf,
-  metadataOf,
-  remove,
-} = await useExecutions();
+const { s3, proxy, machine, logged, steps, hooks, once, plan, submit, submitWhole, resultsOf, metadataOf, remove } =
+  await useExecutions();
 
 const OTHER = { body: `3${SAMPLE.slice(1)}2 1\n1 2 7\n`, result: { output: `${SAMPLE_OUTPUT}2\n1 2\n` } };
 const SOLVED = { output: SAMPLE_OUTPUT };
@@ -222,33 +207,8 @@ describe("a fault", () => {
   });
 });
 
-describe("an execution that release 63bd14e started", () => {
-  /** Its plan, with the first slice solved by that release and the second by this one. */
-  async function finish(name, body, firstResult) {
-    const etag = await s3.put(`input/${name}`, body);
-    const origin = { stateMachineArn: "arn", sliceBytes: 30, workPrefix: "hyperloop-work/", service: "old", pass: 1 };
-    const keys = { input: `input/${name}`, output: `output/${name}`, report: `errors/${name}.json` };
-    const task = { id: "old", bucket: s3.bucket, keys, stamp: { etag }, startedAt: Date.now(), origin };
-    const ranges = [
-      { index: 0, start: 0, end: 30 },
-      { index: 1, start: 30, end: body.length },
-    ];
-    if (firstResult.outputBytes) await s3.put("hyperloop-work/old/0", "3\n1 2 4\n", { "input-etag": etag });
-    const second = await stepHandler({ step: "slice", task, range: ranges[1] }, contextWith());
-    await stepHandler({ step: "join", task, ranges, results: [firstResult, second] }, contextWith());
-    return [await machine.settled(), await resultsOf(name)];
-  }
-  const solved = { state: "solved", outputBytes: 8, lines: 8, cases: 1, announced: 2 };
-
-  it("ends with its output", async () => {
-    expect(await finish("old", SAMPLE, solved)).toEqual([[], SOLVED]);
-  });
-
-  it("ends with its report", async () => {
-    expect(await finish("old and bad", GARBLED, solved)).toMatchObject([[], { report: { line: 19, case: 2 } }]);
-  });
-
-  it("starts over if what it refused is no fault now", async () => {
-    expect(await finish("old and strict", SAMPLE, { state: "faulty" })).toEqual([[true], SOLVED]);
-  });
+it("starts over if a deploy during the execution brings the memory that a slice lacked", async () => {
+  hooks.before = () => ({ memory: steps.includes("join") ? 256 : 128 });
+  const body = `3${SAMPLE.slice(1)}200001 1\n1 200001 1\n`;
+  expect(await submit("redeployed", body, 40, [true, true])).toEqual({ output: `${SAMPLE_OUTPUT}2\n1 200001\n` });
 });

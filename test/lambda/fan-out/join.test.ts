@@ -54,6 +54,7 @@ async function joinSizes(name, sizes, context) {
     outputBytes,
     lines: 1,
     cases: 1,
+    fences: 0,
     announced: sizes.length,
   }));
   await stepHandler(
