@@ -18,15 +18,28 @@ const CONTEXT_KEYS = [
 
 export type ContextKey = (typeof CONTEXT_KEYS)[number];
 
-/** The construct's props whose names differ from their keys. */
-const PROP_NAMES: Partial<Record<ContextKey, string>> = {
+/** What else a user may call a key: mostly the construct's prop, where that has another name. */
+const OTHER_NAMES: Partial<Record<ContextKey, string>> = {
+  stackName: "stack",
   timeoutSeconds: "timeout",
   logRetentionDays: "logRetention",
   alarmTopicArn: "alarmTopic",
 };
 
-/** The key that a user meant by `given`, which is that key or its prop's name, in any letter case. */
-export function intendedKey(given: string): ContextKey | undefined {
-  const matches = (name: string | undefined): boolean => name?.toLowerCase() === given.toLowerCase();
-  return CONTEXT_KEYS.find((key) => matches(key) || matches(PROP_NAMES[key]));
+/** Throws if any of these context keys was meant as one of ours, and is not. Other keys are someone else's. */
+export function requireNoNearMiss(givenKeys: string[]): void {
+  const problems = givenKeys.flatMap((given) => {
+    const intended = intendedKey(given);
+    return intended && intended !== given ? [`unknown context key ${given}: write ${intended}`] : [];
+  });
+  if (problems.length > 0) throw new Error(problems.join("; "));
+}
+
+function intendedKey(given: string): ContextKey | undefined {
+  const matches = (name: string | undefined): boolean => name !== undefined && comparable(name) === comparable(given);
+  return CONTEXT_KEYS.find((key) => matches(key) || matches(OTHER_NAMES[key]));
+}
+
+function comparable(name: string): string {
+  return name.replace(/[-_]/g, "").toLowerCase();
 }

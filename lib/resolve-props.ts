@@ -76,21 +76,16 @@ export function resolveProps(scope: Construct, props: HyperloopProps): ResolvedP
     memorySize,
     timeout,
     removalPolicy,
-    slicing: resolveFanOut(scope, props.fanOut) ? resolveSlicing(props, prefixes) : undefined,
+    slicing: isFanOutOn(props.fanOut) ? resolveSlicing(props, prefixes) : undefined,
   };
 }
 
-/**
- * Returns whether fan-out is on, and adds an info message for a string that is neither "true" nor "false". CDK context
- * from `-c` is always a string, and its type, `any`, passes for a boolean.
- */
-function resolveFanOut(scope: Construct, fanOut: boolean | string | undefined): boolean {
+/** CDK context from `-c` is always a string, and its type, `any`, passes for a boolean. */
+function isFanOutOn(fanOut: boolean | string | undefined): boolean {
   if (typeof fanOut !== "string" || fanOut === "") return Boolean(fanOut);
   const word = fanOut.trim().toLowerCase();
   if (word === "true" || word === "false") return word === "true";
-  // An error or a warning would fail an app that deploys with "yes".
-  Annotations.of(scope).addInfo(`fanOut is ${describeValue(fanOut)}, which turns it on. Set it to true or false.`);
-  return true;
+  throw new Error(`fanOut must be true or false, found ${describeValue(fanOut)}`);
 }
 
 function warnOfIgnoredFanOutProps(scope: Construct, props: HyperloopProps): void {

@@ -14,6 +14,10 @@ export interface CdkSettings extends AccountFlags {
   readonly proxy?: string;
 }
 
+interface SettingsFile extends CdkSettings {
+  readonly context?: { readonly stackName?: unknown };
+}
+
 /**
  * Takes each setting from its flag, its CDK_ variable, ./cdk.json or ~/.cdk.json. The first of those that has it wins,
  * even with an empty value.
@@ -29,7 +33,12 @@ export function readCdkSettings(flags: AccountFlags): CdkSettings {
   };
 }
 
-function readSettingsFile(path: string): CdkSettings {
+/** The stack that `cdk deploy` goes to from this folder, if ./cdk.json names one. */
+export function readStackNameFromCdkJson(): string | undefined {
+  return readSettingsFile("cdk.json").context?.stackName?.toString();
+}
+
+function readSettingsFile(path: string): SettingsFile {
   if (!existsSync(path)) return {};
   try {
     // `trim` also removes a byte-order mark.

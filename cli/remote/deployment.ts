@@ -5,7 +5,7 @@ import { type FileObjects, objectsOf } from "../../lambda/bucket/objects.ts";
 import { DEFAULT_STACK, OUTPUTS } from "../../lambda/bucket/settings.ts";
 import { quote } from "../../lambda/core/model/input-error.ts";
 import { messageOf, UsageError, wholeNumber } from "../command.ts";
-import { warn } from "../io.ts";
+import { readStackNameFromCdkJson } from "./cdk-settings.ts";
 import { connect } from "./connect.ts";
 import { Session } from "./session.ts";
 import type { StackOutputs } from "./stack.ts";
@@ -13,6 +13,9 @@ import type { StackOutputs } from "./stack.ts";
 /** A little longer than the function's longest timeout, of 900 s. */
 const DEFAULT_TIMEOUT_SECONDS = 960;
 const DEFAULT_CONCURRENCY = 8;
+
+/** What CloudFormation allows, and so what is safe to paste into a command. */
+const STACK_NAME = /^[a-z][a-z\d-]*$/i;
 
 const TEXT = { type: "string" } as const;
 
@@ -29,7 +32,8 @@ export const DEPLOYMENT_OPTIONS = {
   "errors-prefix": TEXT,
 };
 
-export const DEPLOYMENT_HELP: string = `  --stack NAME          The stack whose bucket and prefixes to use, default ${DEFAULT_STACK}
+export const DEPLOYMENT_HELP: string = `  --stack NAME          The stack whose bucket and prefixes to use, default ${DEFAULT_STACK}.
+                        Needed where ./cdk.json sets another stackName
   --bucket NAME         Use this bucket, and look up no stack
   --profile NAME        Use this AWS profile, even if access keys are set in the environment
   --region NAME         Look for the stack in this region
@@ -61,11 +65,12 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   const timeoutSeconds = wholeNumber("timeout", flags.timeout, { min: 1, max: 86_400 }) ?? DEFAULT_TIMEOUT_SECONDS;
   const concurrency = wholeNumber("concurrency", flags.concurrency, { min: 1, max: 50 }) ?? DEFAULT_CONCURRENCY;
   const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
+  requireClearStack(flags);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
 
   const outputs: StackOutputs = givenBucket
     ? { [OUTPUTS.bucket]: givenBucket }
-    : await lookUpStack(flags.stack, session);
+    : await lookUpStack(flags.stack ?? DEFAULT_STACK, session);
   const bucket = outputs[OUTPUTS.bucket];
   const prefixes = prefixesOf({
     input: flags["input-prefix"] ?? outputs[OUTPUTS.input],
@@ -84,12 +89,21 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   };
 }
 
-async function lookUpStack(name: string | undefined, session: Session): Promise<StackOutputs> {
-  // An unset variable in a script gives an empty name.
-  if (name === "") warn(`--stack is empty, so the default is used: ${DEFAULT_STACK}`);
+/** Throws where the default stack, which may be production, is probably not the one that the user means. */
+function requireClearStack({ stack, bucket }: Flags): void {
+  if (stack === "") throw new UsageError("--stack is empty, as from an unset variable: give the stack's name");
+  if (stack !== undefined || bucket !== undefined) return;
+
+  const configured = readStackNameFromCdkJson();
+  if (configured === undefined || configured === DEFAULT_STACK) return;
+  const name = STACK_NAME.test(configured) ? configured : "NAME";
+  throw new UsageError(`cdk.json sets stackName to ${quote(configured)}, so name the stack: pass --stack ${name}`);
+}
+
+async function lookUpStack(name: string, session: Session): Promise<StackOutputs> {
   // Loading CloudFormation's client takes time, so it is done only here.
   const { getStackOutputs } = await import("./stack.ts");
-  return getStackOutputs(name || DEFAULT_STACK, session);
+  return getStackOutputs(name, session);
 }
 
 function bucketName(flag: string): string {

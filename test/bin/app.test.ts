@@ -1,13 +1,25 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { folderWith, run } from "../support/command.ts";
 import { ROOT } from "../support/inputs.ts";
 
+function runApp(context, CDK_OUTDIR) {
+  const env = { CDK_OUTDIR, CDK_CONTEXT_JSON: JSON.stringify(context) };
+  return run(process.execPath, [join(ROOT, "bin", "app.ts")], { env });
+}
+
+/** The message with which the app stops, having synthesized nothing. */
+async function refusalOf(context) {
+  const CDK_OUTDIR = folderWith();
+  const { code, stderr } = await runApp(context, CDK_OUTDIR);
+  expect([code, readdirSync(CDK_OUTDIR)]).toEqual([1, []]);
+  return stderr.match(/^Error: (.*)/m)[1];
+}
+
 async function synth(context) {
   const CDK_OUTDIR = folderWith();
-  const env = { CDK_OUTDIR, CDK_CONTEXT_JSON: JSON.stringify(context) };
-  const { code, stdout, stderr } = await run(process.execPath, [join(ROOT, "bin", "app.ts")], { env });
+  const { code, stdout, stderr } = await runApp(context, CDK_OUTDIR);
   expect([code, stdout]).toEqual([0, ""]);
   const read = (name) => JSON.parse(readFileSync(join(CDK_OUTDIR, name), "utf8"));
   const { stackName = "HyperloopStack", templateFile } = read("manifest.json").artifacts.HyperloopStack.properties;
@@ -24,29 +36,41 @@ it.each([{}, { fanOut: true, trigger: "eventBridge" }])(
   },
 );
 
-it("takes an empty stackName for the default, and says so", async () => {
-  expect(await synth({ stackName: "" })).toMatchObject({
-    stackName: "HyperloopStack",
-    stderr: "stackName is empty, so the default is used: HyperloopStack\n",
-  });
+it("refuses an empty stackName", async () => {
+  expect(await refusalOf({ stackName: "" })).toBe(
+    "stackName is empty, as from an unset variable: give a name, or leave it out for HyperloopStack",
+  );
 });
 
-it("says which context key to use in place of a near miss, and deploys the same template", async () => {
+it("refuses a near miss of a context key, and says which key to write", async () => {
   const meant = {
-    fanout: "fanOut",
+    stackname: "stackName",
+    "stack-name": "stackName",
+    STACK_NAME: "stackName",
+    stack: "stackName",
+    "fan-out": "fanOut",
     MemorySize: "memorySize",
-    STACKNAME: "stackName",
     timeout: "timeoutSeconds",
-    logRetention: "logRetentionDays",
+    log_retention: "logRetentionDays",
     alarmtopic: "alarmTopicArn",
   };
   const context = Object.fromEntries(Object.keys(meant).map((given) => [given, "60"]));
-  const [usual, mistaken] = await Promise.all([synth({}), synth(context)]);
-  const lines = Object.entries(meant).map(([given, key]) => `the context key ${given} is ignored: use ${key}\n`);
-  expect(mistaken).toEqual({ ...usual, stderr: lines.join("") });
+  const problems = Object.entries(meant).map(([given, key]) => `unknown context key ${given}: write ${key}`);
+  expect(await refusalOf(context)).toBe(problems.join("; "));
+});
+
+it("refuses a near miss beside the right key", async () => {
+  expect(await refusalOf({ stackName: "Staging", stack: "Test" })).toBe("unknown context key stack: write stackName");
 });
 
 it("says nothing of any other context key", async () => {
-  const context = { bucket: "a", memory: "512", constructor: "a", "my-app:timeout": "60", timeoutSeconds: "60" };
+  const context = {
+    environment: "test",
+    bucket: "a",
+    memory: "512",
+    constructor: "a",
+    "my-app:timeout": "60",
+    timeoutSeconds: "60",
+  };
   expect(await synth(context)).toMatchObject({ stderr: "" });
 });

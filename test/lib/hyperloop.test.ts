@@ -170,19 +170,22 @@ it.each([
 
 describe("a prop that comes as a string, as from CDK context,", () => {
   it.each([
-    ["false", false, 0],
-    ["False", false, 0],
-    ["", false, 0],
-    ["true", true, 0],
-    ["yes", true, 1],
-  ])("%j for fanOut is %s, with %i info messages and no warning", (fanOut, isOn, count) => {
+    ["false", false],
+    ["False", false],
+    ["", false],
+    ["true", true],
+  ])("%j for fanOut is %s, with no message", (fanOut, isOn) => {
     const stack = new Stack(newApp());
     expect(new Hyperloop(stack, "Hyperloop", { fanOut }).stateMachine !== undefined).toBe(isOn);
-    expect(Annotations.fromStack(stack).findInfo("*", Match.stringLikeRegexp("fanOut"))).toHaveLength(count);
+    expect(Annotations.fromStack(stack).findInfo("*", Match.stringLikeRegexp("fanOut"))).toEqual([]);
     expect(Annotations.fromStack(stack).findWarning("*", Match.anyValue())).toEqual([]);
   });
 
   it.each([
+    [{ fanOut: "no" }, /^fanOut must be true or false, found the string "no"$/],
+    [{ fanOut: "off" }, /^fanOut must be true or false, found the string "off"$/],
+    [{ fanOut: "yes" }, /^fanOut must be true or false, found the string "yes"$/],
+    [{ fanOut: "0" }, /^fanOut must be true or false, found the string "0"$/],
     [{ memorySize: "512" }, /^memorySize .*found the string "512"$/],
     [{ fanOut: true, sliceBytes: "512" }, /^sliceBytes .*found the string "512"$/],
     [{ fanOut: true, maxConcurrentSlices: "4" }, /^maxConcurrentSlices .*found the string "4"$/],

@@ -18,13 +18,39 @@ describe("the stack", () => {
     Unfinished: {},
   };
 
-  it.each([
-    [[], ""],
-    [["--stack", ""], "--stack is empty, so the default is used: HyperloopStack\n"],
-  ])("is HyperloopStack with %j, and may have no output but its bucket", async (args, notice) => {
+  it("is HyperloopStack by default, and may have no output but its bucket", async () => {
     const { env, calls } = await cloudFormation(STACKS);
-    expect(await submitSample(args, env)).toEqual({ ...SOLVED, stderr: notice + SOLVED.stderr });
+    expect(await submitSample([], env)).toEqual(SOLVED);
     expect(calls).toMatchObject([{ Action: "DescribeStacks", StackName: "HyperloopStack" }]);
+  });
+
+  const projectOf = (context) => folderWith({ "cdk.json": JSON.stringify({ context }) });
+  const EMPTY = "--stack is empty, as from an unset variable: give the stack's name";
+
+  describe.each([["submit", "-"], ["status"], ["retry", "--function", "solver"]])("in %s", (name, ...args) => {
+    it.each([
+      [["--stack", ""], {}, EMPTY],
+      [["--stack=", "--bucket", s3.bucket], {}, EMPTY],
+      [[], { stackName: "Staging" }, 'cdk.json sets stackName to "Staging", so name the stack: pass --stack Staging'],
+      [[], { stackName: "a; b" }, 'cdk.json sets stackName to "a; b", so name the stack: pass --stack NAME'],
+    ])("is not guessed from %j and the context %j, and no request is made", async (flags, context, message) => {
+      const { env, calls } = await cloudFormation(STACKS);
+      const result = await command([name, ...args, ...flags], { env, cwd: projectOf(context), input: SAMPLE });
+      const stderr = `hyperloop ${name}: ${message} (see "hyperloop ${name} --help")\n`;
+      expect([result, calls, proxy.requests]).toEqual([{ code: 2, stdout: "", stderr }, [], []]);
+    });
+  });
+
+  it.each([
+    [["--stack", "Custom"], { stackName: "Custom" }, ["Custom"]],
+    [["--stack", "HyperloopStack"], { stackName: "Custom" }, ["HyperloopStack"]],
+    [["--bucket", s3.bucket], { stackName: "Custom" }, []],
+    [[], { stackName: "HyperloopStack" }, ["HyperloopStack"]],
+    [[], { memorySize: 512 }, ["HyperloopStack"]],
+  ])("is clear from %j and the context %j", async (flags, context, stacks) => {
+    const { env, calls } = await cloudFormation(STACKS);
+    expect(await command(["status", ...flags], { env, cwd: projectOf(context) })).toMatchObject({ code: 0 });
+    expect(calls.map(({ StackName }) => StackName)).toEqual(stacks);
   });
 
   it.each([
