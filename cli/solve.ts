@@ -41,7 +41,7 @@ function newMemorySaver(): (chunk: Uint8Array, isGzip: boolean) => void {
       tuneCompilerForOneFile();
       isTuned = true;
     }
-    // A plain file is read through one buffer. Only zlib leaves garbage.
+    // Only zlib leaves garbage outside the heap. V8 frees UTF-16's strings by itself, in less memory than a sweep takes.
     if (isGzip) sweeper.sweepIfDue(chunk.length);
   };
 }

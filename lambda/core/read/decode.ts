@@ -3,7 +3,7 @@ import { type FileLimit, MAX_FILE_BYTES, MAX_STREAM_BYTES } from "../model/limit
 import { gunzip } from "./gunzip.ts";
 import { type ByteSource, peek } from "./peek.ts";
 import { encodingOf, isGzip } from "./sniff.ts";
-import { Utf16Decoder } from "./utf16.ts";
+import { utf16ToUtf8 } from "./utf16.ts";
 
 type Chunks = AsyncGenerator<Uint8Array>;
 
@@ -54,14 +54,12 @@ async function* toUtf8(source: ByteSource): Chunks {
   const { head, chunks } = await peek(source);
   try {
     const { name, bomBytes } = encodingOf(head);
-    const utf16 = name === "utf-8" ? undefined : new Utf16Decoder({ littleEndian: name === "utf-16le" });
+    if (name !== "utf-8") return yield* utf16ToUtf8(chunks, name);
     let bytesToSkip = bomBytes;
     for await (const chunk of chunks) {
-      const text = chunk.subarray(bytesToSkip);
+      yield chunk.subarray(bytesToSkip);
       bytesToSkip = 0;
-      yield utf16 ? utf16.push(text) : text;
     }
-    if (utf16) yield utf16.end();
   } finally {
     await chunks.return?.();
   }

@@ -33,6 +33,11 @@ const OTHER_FORMATS = [
 const TAR_SIGNATURES = ["ustar\0", "ustar  \0"];
 const TAR_SIGNATURE_OFFSET = 257;
 
+// Read two bytes at a time, the head has a line end before any NUL character, or is all ASCII text. That text may end
+// in a Ctrl-Z, or be cut short.
+const UTF_16LE_WITHOUT_BOM = /^((?!\0\0)..)*[\r\n]\0|^([\t-\r\cZ -~]\0)+.?$/s;
+const UTF_16BE_WITHOUT_BOM = /^((?!\0\0)..)*\0[\r\n]|^(\0[\t-\r\cZ -~])+.?$/s;
+
 /** A head with this many control characters is binary data. */
 const BINARY_CONTROL_COUNT = 4;
 
@@ -67,8 +72,8 @@ function sniff(head: Uint8Array): Sniffed {
   if (start.startsWith("\xef\xbb\xbf")) return { kind: "text", name: "utf-8", bomBytes: 3 };
   if (start.startsWith("\xff\xfe")) return { kind: "text", name: "utf-16le", bomBytes: 2 };
   if (start.startsWith("\xfe\xff")) return { kind: "text", name: "utf-16be", bomBytes: 2 };
-  const utf16 = start.includes("\0") ? utf16WithoutBom(head) : undefined;
-  if (utf16) return { kind: "text", name: utf16, bomBytes: 0 };
+  if (UTF_16LE_WITHOUT_BOM.test(start)) return { kind: "text", name: "utf-16le", bomBytes: 0 };
+  if (UTF_16BE_WITHOUT_BOM.test(start)) return { kind: "text", name: "utf-16be", bomBytes: 0 };
 
   // A file that starts with a number is an input with a bad line, and the parser can say which line that is.
   const startsWithNumber = /^\s*\d+[\s,;]/.test(start);
@@ -76,26 +81,6 @@ function sniff(head: Uint8Array): Sniffed {
     return { kind: "not-text", description: "binary data" };
   }
   return { kind: "text", name: "utf-8", bomBytes: 0 };
-}
-
-/** Picks the byte order in which more of the head reads as ASCII, if it reads as text in either. */
-function utf16WithoutBom(head: Uint8Array): Encoding["name"] | undefined {
-  const asLittleEndian = countUtf16Ascii(head, { littleEndian: true });
-  const asBigEndian = countUtf16Ascii(head, { littleEndian: false });
-  if (asLittleEndian > asBigEndian) return "utf-16le";
-  return asBigEndian > 0 ? "utf-16be" : undefined;
-}
-
-/** How many of the head's 16-bit units are ASCII text, or 0 if the units do not look like text at all. */
-function countUtf16Ascii(head: Uint8Array, { littleEndian }: { littleEndian: boolean }): number {
-  const view = new DataView(head.buffer, head.byteOffset, head.length);
-  const units = Array.from({ length: head.length >> 1 }, (_, index) => view.getUint16(2 * index, littleEndian));
-  if (units.filter(isControl).length >= BINARY_CONTROL_COUNT) return 0;
-
-  const ascii = units.filter((unit) => unit < 0x80 && !isControl(unit)).length;
-  // Little is asked for, since the head may be mostly a title in another script.
-  const enough = Math.max(2, units.length / 16);
-  return ascii >= enough ? ascii : 0;
 }
 
 /** The control characters that text does not have: all below Ctrl-Z but tab, line ends and form feeds. */
