@@ -135,8 +135,12 @@ export class Parser {
       this.fences++;
     } else if (line.flaw && line.count === 0) {
       this.titleError ??= this.flawError(line.flaw);
+      if (!line.isTitle) throw this.titleError;
       this.titleLines++;
-      if (!line.isTitle || this.titleLines > MAX_TITLE_LINES) throw this.titleError;
+      if (this.titleLines > MAX_TITLE_LINES) {
+        this.titleError.message += `: a title may have at most ${MAX_TITLE_LINES} lines, and this one has more`;
+        throw this.titleError;
+      }
     } else if (!line.flaw && line.count === RECORDS.header.numbers) {
       throw this.lineError("MISSING_CASE_COUNT", RECORDS.count.description);
     } else if (this.isAtWholeFile) {

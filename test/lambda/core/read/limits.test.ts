@@ -55,6 +55,13 @@ describe("the limits", () => {
     expect(source.read).toBeLessThan(1_000);
   });
 
+  it("name the limit on a title, only where that is the cause", async () => {
+    const refusal = 'line 1: expected one number, the count of cases, in digits only, found "Input"';
+    const remark = "a title may have at most 10 lines, and this one has more";
+    expect((await refusalOf("Input\n".repeat(11) + SAMPLE)).message).toBe(`${refusal}: ${remark}`);
+    expect((await refusalOf(`${"Input\n".repeat(10)}-2\n`)).message).toBe(refusal);
+  });
+
   it.each(["_1\n2 1\n1 2 3", "1\n2 1\n_1 2 3", "1\n2 1\n1 _2 3", "1\n2 1\n1 2 _3", "1\n2 1\n1 2 3_"])(
     "draw the line at 1 MiB, with spaces for the _ of %j, however the file is split",
     async (file) => {
