@@ -4,8 +4,8 @@ import { judgeRoute } from "./check/judge.ts";
 import { OutputReader } from "./check/output-reader.ts";
 import { mayWriteReport, writeReport } from "./check/report.ts";
 import { Rejection, VERDICTS, type Verdict } from "./check/verdicts.ts";
-import { counted, messageOf, parse, UsageError } from "./command.ts";
-import { printVerdict, readChunks } from "./io.ts";
+import { counted, messageOf, parse, printable, UsageError } from "./command.ts";
+import { printVerdict, readChunks, warn } from "./io.ts";
 import { newSolverFor, solveKeepingConnections } from "./solved-case.ts";
 
 export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes]]]
@@ -13,9 +13,11 @@ export const help = `Usage: hyperloop check INPUT OUTPUT [ANSWER [REPORT [-appes
 Accepts OUTPUT if every route in it is optimal, and otherwise names the case and the reason.
 
 The other arguments are for judges that call a testlib checker. ANSWER is not read, since the checker works
-out the optimum itself. The reason is also written to the file REPORT, as XML with -appes. A file that is
-there already is replaced only if it is empty or looks like a verdict: one line of up to 1 KiB, with a letter
-or a single number. So check one test at a time.
+out the optimum itself. With it, standard error gets testlib's verdict, as in "ok OUTPUT: 2 cases".
+
+The reason is also written to the file REPORT, as XML with -appes. A file that is there already is replaced
+only if it is empty or looks like a verdict: one line of up to 1 KiB, with a letter or a single number. So
+check one test at a time.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 
@@ -28,7 +30,26 @@ export async function run(args: string[]): Promise<number> {
   // parseArgs would read testlib's "-appes" as five short options.
   const asXml = args.length === 5 && ["-appes", "-APPES"].includes(args[4]);
   const { positionals } = parse(asXml ? args.slice(0, 4) : args, {}, { required: ["INPUT", "OUTPUT"], max: 4 });
-  const [input, output, _answer, report] = positionals;
+  const [input, output, answer, report] = positionals;
+
+  // A judge passes ANSWER, and may read the verdict from standard error. There the checker's failure is a verdict too.
+  const isCalledByJudge = answer !== undefined;
+  const checked = check({ input, output, report, asXml });
+  const { name, reason } = await (isCalledByJudge ? checked.catch(checkerFailure) : checked);
+  if (isCalledByJudge) warn(`${VERDICTS[name].words} ${printable(output)}: ${reason}`);
+  if (name !== "checker failed") printVerdict(`${name}: ${reason}`);
+  return VERDICTS[name].exitCode;
+}
+
+interface CheckOptions {
+  readonly input: string;
+  readonly output: string;
+  readonly report?: string;
+  readonly asXml: boolean;
+}
+
+/** Judges the output, and writes the report if there is to be one. Throws if the checker itself fails. */
+async function check({ input, output, report, asXml }: CheckOptions): Promise<Verdict> {
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
   if (report !== undefined && !mayWriteReport(report)) {
     throw new UsageError(
@@ -39,8 +60,7 @@ export async function run(args: string[]): Promise<number> {
   const verdict = await judge(input, output).catch(checkerFailure);
   if (report !== undefined) writeReport(report, verdict, asXml);
   if (verdict.name === "checker failed") throw new Error(verdict.reason);
-  printVerdict(`${verdict.name}: ${verdict.reason}`);
-  return VERDICTS[verdict.name].exitCode;
+  return verdict;
 }
 
 async function judge(input: string, output: string): Promise<Verdict> {

@@ -1,9 +1,9 @@
-/** With testlib's exit codes, and its names in an XML report. */
+/** With testlib's exit codes, its words on standard error, and its names in an XML report. */
 export const VERDICTS = {
-  accepted: { exitCode: 0, outcome: "accepted" },
-  "wrong answer": { exitCode: 1, outcome: "wrong-answer" },
-  "wrong format": { exitCode: 2, outcome: "presentation-error" },
-  "checker failed": { exitCode: 3, outcome: "fail" },
+  accepted: { exitCode: 0, words: "ok", outcome: "accepted" },
+  "wrong answer": { exitCode: 1, words: "wrong answer", outcome: "wrong-answer" },
+  "wrong format": { exitCode: 2, words: "wrong output format", outcome: "presentation-error" },
+  "checker failed": { exitCode: 3, words: "FAIL", outcome: "fail" },
 } as const;
 
 export interface Verdict {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, hyperloop } from "../support/command.ts";
-import { GARBLED, largeOutputFile, SAMPLE } from "../support/inputs.ts";
+import { GARBLED, GARBLED_MESSAGE, largeOutputFile, SAMPLE } from "../support/inputs.ts";
 
 const SECOND = "5\n1 2 5 3 6\n";
 
@@ -64,6 +64,28 @@ describe("check", () => {
       stdout: "",
       stderr: expect.stringContaining("line 19"),
     });
+  });
+
+  it.each([
+    [SAMPLE, `3\n1 2 4\n${SECOND}`, 0, "ok alice/1.out: 2 cases"],
+    [SAMPLE, "2\n2 4\n", 1, "wrong answer alice/1.out: case 1: the route starts in city 2, not in city 1"],
+    [SAMPLE, "3 x", 2, 'wrong output format alice/1.out: case 1: expected city 1 of 3, found "x"'],
+    [GARBLED, "", 3, `FAIL alice/1.out: the input is bad: ${GARBLED_MESSAGE}`],
+  ])(
+    "with ANSWER adds testlib's verdict on standard error, and nothing else: %#",
+    async (input, output, code, line) => {
+      const cwd = folderWith({ in: input, "alice/1.out": output });
+      const { stdout } = await hyperloop(["check", "in", "alice/1.out"], { cwd });
+      for (const more of [["answer"], ["answer", "report"], ["answer", "report", "-appes"]]) {
+        const result = await hyperloop(["check", "in", "alice/1.out", ...more], { cwd });
+        expect(result).toEqual({ code, stdout, stderr: `${line}\n` });
+      }
+    },
+  );
+
+  it("with ANSWER says FAIL, and not ok, if a right output's report cannot be written", async () => {
+    const result = await check(SAMPLE, `3\n1 2 4\n${SECOND}`, ["in", "out", "answer", "absent/report"]);
+    expect(result).toEqual({ code: 3, stdout: "", stderr: expect.stringMatching(/^FAIL out: .*absent\/report.*\n$/) });
   });
 
   const xml = (outcome, text) =>

@@ -6,11 +6,11 @@ import { CLI, folderWith, hyperloop, run } from "../../support/command.ts";
 import { generated, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 
 const TEST = { in: SAMPLE, out: SAMPLE_OUTPUT };
-const ACCEPTED = { code: 0, stdout: "accepted: 2 cases\n", stderr: "" };
-const refused = (path) => ({
+const ACCEPTED = { code: 0, stdout: "accepted: 2 cases\n", stderr: "ok out: 2 cases\n" };
+const refused = (path, judged = "out") => ({
   code: 3,
   stdout: "",
-  stderr: `hyperloop check: the fourth argument, ${path}, is not an earlier report, and would be overwritten: check takes one test at a time, and its REPORT must be new, empty or a one-line verdict (see "hyperloop check --help")\n`,
+  stderr: `FAIL ${judged}: the fourth argument, ${path}, is not an earlier report, and would be overwritten: check takes one test at a time, and its REPORT must be new, empty or a one-line verdict\n`,
 });
 
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -19,13 +19,13 @@ const inShell = (cwd, line) =>
 
 describe("check keeps any other file that is in the place of REPORT", () => {
   it.each([
-    ["check tests/*", "tests/2.out"],
-    ["check tests/* -appes", "tests/2.out"],
-    ["check in outs/*", "outs/c"],
-    ["check absent out out outs/c", "outs/c"],
-    ["ln -s outs/c link; check in out out link", "link"],
-    ["cp out ./-; check in out out -", "-"],
-  ])("in %s", async (line, path) => {
+    ["check tests/*", "tests/2.out", "tests/1.out"],
+    ["check tests/* -appes", "tests/2.out", "tests/1.out"],
+    ["check in outs/*", "outs/c", "outs/a"],
+    ["check absent out out outs/c", "outs/c", "out"],
+    ["ln -s outs/c link; check in out out link", "link", "out"],
+    ["cp out ./-; check in out out -", "-", "out"],
+  ])("in %s", async (line, path, judged) => {
     const tests = {
       "tests/1.in": SAMPLE,
       "tests/1.out": SAMPLE_OUTPUT,
@@ -34,7 +34,7 @@ describe("check keeps any other file that is in the place of REPORT", () => {
     };
     const outs = { "outs/a": SAMPLE_OUTPUT, "outs/b": SAMPLE_OUTPUT, "outs/c": SAMPLE_OUTPUT };
     const cwd = folderWith({ ...TEST, ...tests, ...outs });
-    expect(await inShell(cwd, line)).toEqual(refused(path));
+    expect(await inShell(cwd, line)).toEqual(refused(path, judged));
     expect(readFileSync(join(cwd, path), "utf8")).toBe(SAMPLE_OUTPUT);
   });
 
