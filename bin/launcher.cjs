@@ -10,8 +10,8 @@ if (existsSync(command)) {
   require(command);
 } else {
   console.error(
-    'hyperloop: the command is not built yet: run "npm ci" in the checkout, ' +
-      "with --ignore-scripts=false if your npm skips install scripts",
+    'hyperloop: the command is not built: in a checkout, run "npm ci --ignore-scripts=false". ' +
+      'If you installed the package, run that in a clone, and install the tarball that "npm pack" makes there',
   );
   // The commands' own code for a failure. A judge would take 1 or 2 for a verdict.
   process.exitCode = 3;

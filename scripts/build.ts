@@ -40,6 +40,10 @@ function save(path: string, text: string): void {
   writeFileSync(path, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
 }
 
+// These come first. After a build that failed halfway, Node would otherwise take the command for an ES module.
+for (const [folder, type] of Object.entries({ dist: "commonjs", "dist/function": "module", "dist/fan-out": "module" }))
+  save(`${folder}/package.json`, `{ "type": "${type}" }\n`);
+
 await Promise.all([
   bundle({
     entryPoints: { "function/index": "lambda/index.ts", "fan-out/index": "lambda/fan-out/index.ts" },
@@ -76,7 +80,5 @@ await bundle({
   define: { "import.meta.dirname": "__dirname", BUILD_ID: JSON.stringify(buildId) },
 });
 
-for (const [folder, type] of Object.entries({ dist: "commonjs", "dist/function": "module", "dist/fan-out": "module" }))
-  save(`${folder}/package.json`, `{ "type": "${type}" }\n`);
 const tsc = [join(installedFolder("typescript"), "bin", "tsc"), "-p", "scripts/tsconfig.declarations.json"];
 execFileSync(process.execPath, tsc, { stdio: "inherit" });

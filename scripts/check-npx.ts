@@ -21,7 +21,7 @@ export function checkNpx(folder: string, npm: string): void {
   }
 
   const before = solve("used-before");
-  assert.match(before.stderr, /^hyperloop: .*run "npm ci".*\n$/, `before the install, on ${npm}: ${before.stderr}`);
+  assert.match(before.stderr, /^hyperloop: .*run "npm ci.*\n$/, `before the install, on ${npm}: ${before.stderr}`);
   assert.deepEqual([before.code, before.stdout], [3, ""]);
 
   run(checkout, process.execPath, join(npmBin, "npm-cli.js"), "ci", "--prefer-offline");

@@ -13,6 +13,7 @@ import { LocalS3 } from "../local/s3-server.ts";
 import manifest from "../package.json" with { type: "json" };
 import { attempt, env, install, installedVersion, ROOT, run, SAMPLE_OUTPUT } from "./as-user.ts";
 import { checkFork, checkWorkspace } from "./check-copies.ts";
+import { checkRebuild, checkYarnFromGit, installOtherInstallers } from "./check-installers.ts";
 import { checkNpx } from "./check-npx.ts";
 import { installedFolder } from "./installed.ts";
 
@@ -82,10 +83,11 @@ function checkTuning(folder: string, runtimes: Record<string, string>): void {
   const input = [...generate("ladder", { cities: 20_000, cases: 2 })].join("");
   writeFileSync(join(folder, "large.txt"), input);
   writeFileSync(join(folder, "large.gz"), gzipSync(input));
+  writeFileSync(join(folder, "large.utf-16be"), Buffer.from(input, "utf16le").swap16());
   const solved = { code: 0, stdout: run(folder, process.execPath, ...solve, "large.txt"), stderr: "" };
   const missing = { code: 3, stdout: "", stderr: "hyperloop solve: cannot read nowhere: no such file or directory\n" };
   for (const [name, program] of Object.entries(runtimes)) {
-    for (const file of ["large.txt", "large.gz"])
+    for (const file of ["large.txt", "large.gz", "large.utf-16be"])
       assert.deepEqual(attempt(folder, program, ...solve, file), solved, name);
     assert.deepEqual(attempt(folder, program, ...solve, "nowhere"), missing, name);
   }
@@ -154,14 +156,15 @@ try {
   const tarball = run(ROOT, "npm", "pack", "--silent", "--pack-destination", work).trim();
   const sources: Record<string, string> = { "a tarball": pathToFileURL(join(work, tarball)).href };
   // npm cannot install one folder of a larger repository by a git URL.
-  if (existsSync(join(ROOT, ".git"))) sources["the last commit, by git URL"] = `git+${pathToFileURL(ROOT)}`;
+  const gitUrl = existsSync(join(ROOT, ".git")) ? `git+${pathToFileURL(ROOT)}` : undefined;
+  if (gitUrl) sources["the last commit, by git URL"] = gitUrl;
   for (const [index, [name, source]] of Object.entries(sources).entries()) {
     checkInstallation(join(work, `user-${index}`), source, nodes);
     console.log(`Installed from ${name}: the command, the solver and the construct work on Node 20 and 24.`);
   }
   checkTuning(join(work, "user-0"), runtimes);
   await checkUpload(join(work, "user-0"), Object.values(runtimes));
-  console.log(`solve, plain and in gzip, and an upload work on ${names.join(", ")}.`);
+  console.log(`solve, plain, in gzip and in UTF-16, and an upload work on ${names.join(", ")}.`);
   checkOlderApp(join(work, "older-app"), sources["a tarball"]);
   console.log(
     `Installed beside ${oldestVersion("aws-cdk-lib")}: the types resolve in TypeScript 5, and it synthesizes.`,
@@ -175,6 +178,14 @@ try {
   for (const npm of ["npm@10", "npm@11", "npm@12"]) {
     checkNpx(join(work, npm), npm);
     console.log(`On ${npm}, npx in a checkout says what to run before the install, and after it solves with no build.`);
+  }
+  const installers = join(work, "installers");
+  installOtherInstallers(installers);
+  for (const installer of ["yarn", "bun"] as const) checkRebuild(installers, installer);
+  console.log("Through npx, an install with Yarn 1 or Bun builds again.");
+  if (gitUrl) {
+    checkYarnFromGit(installers, gitUrl);
+    console.log("Installed by git URL with Yarn 1: the command works.");
   }
 } finally {
   rmSync(work, { recursive: true });

@@ -1,17 +1,26 @@
 // npm's `prepare` script, which builds dist/ at an install or a pack.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { missingToolsMessage } from "./tools.js";
 
-const isNpx = process.env.npm_command === "exec";
-const isBuilt = existsSync("dist/cli/hyperloop.js");
-const hasTools = missingToolsMessage() === undefined;
+/** Returns the exit code. */
+function prepare() {
+  // Yarn and Bun inherit `npm_command` from an npx that starts them, but name themselves as the user agent.
+  const isNpx = process.env.npm_command === "exec" && process.env.npm_config_user_agent?.startsWith("npm/");
+  const isBuilt = existsSync("dist/cli/hyperloop.js");
+  const missingTools = missingToolsMessage();
 
-// `npx hyperloop` runs this script too, with its output hidden. A build there delays the command, and on npm 11 one
-// that fails or is stopped breaks every later call. Without the tools, bin/launcher.cjs says what to run.
-const skipsBuild = isNpx && (isBuilt || !hasTools);
+  // `npx hyperloop` runs this script too, with its output hidden. A build there delays the command, and on npm 11 one
+  // that fails or is stopped breaks every later call. Without the tools, bin/launcher.cjs says what to run.
+  if (isNpx && (isBuilt || missingTools)) return 0;
 
-if (!skipsBuild) {
-  // If a tool is missing, this says which, and sets the exit code.
-  await import("./check-tools.js");
-  if (hasTools) await import("./build.ts");
+  if (missingTools) {
+    console.error(missingTools);
+    return 1;
+  }
+  const { status } = spawnSync(process.execPath, ["scripts/build.ts"], { stdio: "inherit" });
+  // A build that a signal has ended has no status.
+  return status ?? 1;
 }
+
+process.exitCode = prepare();

@@ -17,6 +17,8 @@ it("says in one line what to run before the build, and exits with 3", async () =
   expect(await run(process.execPath, [launcher, "solve"], { input: SAMPLE })).toEqual({
     code: 3,
     stdout: "",
-    stderr: expect.stringMatching(/^hyperloop: the command is not built yet: run "npm ci" .*\n$/),
+    stderr: expect.stringMatching(
+      /^hyperloop: .* in a checkout, run "npm ci .* If you installed the package, .*"npm pack".*\n$/,
+    ),
   });
 });

@@ -52,10 +52,15 @@ describe("a checkout", () => {
 describe("prepare", () => {
   const DIST = { "dist/cli/hyperloop.js": "" };
 
-  function prepare(npmCommand, files, { flags = [], build = 'console.log("built")' } = {}) {
+  function prepare(
+    npmCommand,
+    files,
+    { agent = "npm/11.19.1 node/v24.21.0", flags = [], build = 'console.log("built")' } = {},
+  ) {
     const cwd = checkoutWith(files);
     writeFileSync(join(cwd, "scripts", "build.ts"), build);
-    return run(process.execPath, [...flags, "scripts/prepare.js"], { cwd, env: { npm_command: npmCommand } });
+    const env = { npm_command: npmCommand, npm_config_user_agent: agent };
+    return run(process.execPath, [...flags, "scripts/prepare.js"], { cwd, env });
   }
 
   it.each([
@@ -73,6 +78,14 @@ describe("prepare", () => {
   it.each(["ci", "install", "pack", undefined])("builds again where npm's command is %s", async (npmCommand) => {
     expect(await prepare(npmCommand, { ...ESBUILD, ...DIST })).toEqual({ code: 0, stdout: "built\n", stderr: "" });
   });
+
+  it.each(["yarn/1.22.22 npm/? node/v24.21.0", "bun/1.3.0 npm/? node/v24.3.0"])(
+    "builds again where npx has started %s",
+    async (agent) => {
+      const result = await prepare("exec", { ...ESBUILD, ...DIST }, { agent });
+      expect(result).toEqual({ code: 0, stdout: "built\n", stderr: "" });
+    },
+  );
 
   it("fails if the build does", async () => {
     const result = await prepare("ci", ESBUILD, { build: 'throw new Error("a broken build")' });
