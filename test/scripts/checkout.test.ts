@@ -52,14 +52,10 @@ describe("a checkout", () => {
 describe("prepare", () => {
   const DIST = { "dist/cli/hyperloop.js": "" };
 
-  function prepare(
-    npmCommand,
-    files,
-    { agent = "npm/11.19.1 node/v24.21.0", flags = [], build = 'console.log("built")' } = {},
-  ) {
+  function prepare(npmCommand, files, { variables, flags = [], build = 'console.log("built")' } = {}) {
     const cwd = checkoutWith(files);
     writeFileSync(join(cwd, "scripts", "build.ts"), build);
-    const env = { npm_command: npmCommand, npm_config_user_agent: agent };
+    const env = { npm_command: npmCommand, npm_config_user_agent: "npm/11.19.1 node/v24.21.0", ...variables };
     return run(process.execPath, [...flags, "scripts/prepare.js"], { cwd, env });
   }
 
@@ -79,13 +75,13 @@ describe("prepare", () => {
     expect(await prepare(npmCommand, { ...ESBUILD, ...DIST })).toEqual({ code: 0, stdout: "built\n", stderr: "" });
   });
 
-  it.each(["yarn/1.22.22 npm/? node/v24.21.0", "bun/1.3.0 npm/? node/v24.3.0"])(
-    "builds again where npx has started %s",
-    async (agent) => {
-      const result = await prepare("exec", { ...ESBUILD, ...DIST }, { agent });
-      expect(result).toEqual({ code: 0, stdout: "built\n", stderr: "" });
-    },
-  );
+  it.each([
+    ["Yarn", { npm_config_user_agent: "yarn/1.22.22 npm/? node/v24.21.0" }],
+    ["Bun", { BUN_WHICH_IGNORE_CWD: "node-gyp" }],
+  ])("builds again where npx has started %s", async (_, variables) => {
+    const result = await prepare("exec", { ...ESBUILD, ...DIST }, { variables });
+    expect(result).toEqual({ code: 0, stdout: "built\n", stderr: "" });
+  });
 
   it("fails if the build does", async () => {
     const result = await prepare("ci", ESBUILD, { build: 'throw new Error("a broken build")' });
