@@ -2,6 +2,7 @@ import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { counted, EXIT, parse, printable, UsageError } from "./command.ts";
 import { printLine, warn } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, type Deployment, findDeployment } from "./remote/deployment.ts";
+import { adviseCommand } from "./remote/folder.ts";
 import { InputCounts } from "./remote/input-counts.ts";
 import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";
 import { RemoteFunction } from "./retry/remote-function.ts";
@@ -31,8 +32,6 @@ const OPTIONS = {
   refused: { type: "boolean" },
   function: { type: "string" },
 } as const;
-
-const REFUSED_ADVICE = 'To see why an input was refused, run "hyperloop status --json" on the same deployment.';
 
 type Filter = (entry: InputEntry) => boolean;
 
@@ -94,5 +93,6 @@ async function queue(deployment: Deployment, lambda: RemoteFunction, needsRetry:
 
 function explainNothingToRun(deployment: Deployment, counts: InputCounts): void {
   warn(`There is nothing to run. ${inputsUrl(deployment)} has ${counts.describe()}`);
-  if (counts.of("refused") > 0) warn(REFUSED_ADVICE);
+  if (counts.of("refused") > 0)
+    warn(`To see why an input was refused, ${adviseCommand("status --json", deployment.folder)}.`);
 }

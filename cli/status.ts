@@ -1,6 +1,7 @@
 import { EXIT, escapeControls, parse, printable } from "./command.ts";
 import { warn, write } from "./io.ts";
 import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
+import { adviseCommand } from "./remote/folder.ts";
 import { InputCounts } from "./remote/input-counts.ts";
 import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";
 
@@ -16,8 +17,6 @@ ${DEPLOYMENT_HELP}
 Example:
   hyperloop status --stack HyperloopStack`;
 
-const PENDING_ADVICE = 'If an input stays pending, run "hyperloop retry --wait" on the same deployment to see why.';
-
 export async function run(args: string[]): Promise<number> {
   const { values } = parse(args, { ...DEPLOYMENT_OPTIONS, json: { type: "boolean" } }, { max: 0 });
   const deployment = await findDeployment(values);
@@ -31,7 +30,8 @@ export async function run(args: string[]): Promise<number> {
   if (values.json) warn(counts.describe());
   else write(`${counts.describe()}\n`);
   if (counts.total === 0) warn(`There is no input under ${inputsUrl(deployment)}`);
-  if (counts.of("pending") > 0) warn(PENDING_ADVICE);
+  if (counts.of("pending") > 0)
+    warn(`If an input stays pending, ${adviseCommand("retry --wait", deployment.folder)} to see why.`);
   return EXIT.ok;
 }
 

@@ -23,7 +23,8 @@ Options:
 ${DEPLOYMENT_HELP}
 
 Example:
-  hyperloop submit inputs/ --out answers/`;
+  hyperloop submit inputs/ --out answers/
+  hyperloop submit week1/ --folder week1 --out answers/week1/`;
 
 const OPTIONS = { ...DEPLOYMENT_OPTIONS, out: { type: "string" }, resume: { type: "boolean" } } as const;
 
@@ -34,7 +35,7 @@ export async function run(args: string[]): Promise<number> {
   const destination =
     values.out === undefined ? toStdout({ withHeadings: files.length > 1 }) : toFolder(values.out, files);
 
-  using progress = new Progress(files.length);
+  using progress = new Progress(files.length, { folder: values.folder });
   const deployment = await findDeployment(values);
   stopOnSignal((reason) => deployment.session.stop(reason));
   // Not before now, since signing in may ask for an MFA code on the same terminal.

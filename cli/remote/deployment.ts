@@ -1,12 +1,13 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import pLimit, { type LimitFunction } from "p-limit";
-import { keysFor, type Prefixes, resolvePrefixes } from "../../lambda/bucket/layout.ts";
+import { DEFAULT_PREFIXES, keysFor, type Prefixes, resolvePrefixes } from "../../lambda/bucket/layout.ts";
 import { type FileObjects, objectsOf } from "../../lambda/bucket/objects.ts";
 import { DEFAULT_STACK, OUTPUTS } from "../../lambda/bucket/settings.ts";
 import { quote } from "../../lambda/core/model/input-error.ts";
 import { messageOf, UsageError, wholeNumber } from "../command.ts";
 import { readStackNameFromCdkJson } from "./cdk-settings.ts";
 import { connect } from "./connect.ts";
+import { appendFolder, folderFlag, parseFolder } from "./folder.ts";
 import { Session } from "./session.ts";
 import type { StackOutputs } from "./stack.ts";
 
@@ -23,6 +24,7 @@ const TEXT = { type: "string" } as const;
 export const DEPLOYMENT_OPTIONS = {
   stack: TEXT,
   bucket: TEXT,
+  folder: TEXT,
   profile: TEXT,
   region: TEXT,
   timeout: TEXT,
@@ -35,6 +37,7 @@ export const DEPLOYMENT_OPTIONS = {
 export const DEPLOYMENT_HELP: string = `  --stack NAME          The stack whose bucket and prefixes to use, default ${DEFAULT_STACK}.
                         Needed where ./cdk.json sets another stackName
   --bucket NAME         Use this bucket, and look up no stack
+  --folder NAME         Work only in this folder of the bucket, as in input/NAME/ and output/NAME/
   --profile NAME        Use this AWS profile, even if access keys are set in the environment
   --region NAME         Look for the stack in this region
   --timeout SECONDS     How long to wait for a result or for the network, default ${DEFAULT_TIMEOUT_SECONDS}
@@ -52,6 +55,11 @@ export interface Deployment {
   readonly session: Session;
   readonly client: S3Client;
   readonly bucket: string;
+  /** The value of --folder, as the user gave it. */
+  readonly folder?: string;
+  /** The prefixes that the function is deployed with. */
+  readonly functionPrefixes: Prefixes;
+  /** Where this run works: those prefixes, with any --folder appended. */
   readonly prefixes: Prefixes;
   /** Known only from a stack's outputs, and so not with --bucket. */
   readonly functionName?: string;
@@ -65,6 +73,7 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   const timeoutSeconds = wholeNumber("timeout", flags.timeout, { min: 1, max: 86_400 }) ?? DEFAULT_TIMEOUT_SECONDS;
   const concurrency = wholeNumber("concurrency", flags.concurrency, { min: 1, max: 50 }) ?? DEFAULT_CONCURRENCY;
   const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
+  const folder = parseFolder(flags.folder);
   requireClearStack(flags);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
 
@@ -72,16 +81,15 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
     ? { [OUTPUTS.bucket]: givenBucket }
     : await lookUpStack(flags.stack ?? DEFAULT_STACK, session);
   const bucket = outputs[OUTPUTS.bucket];
-  const prefixes = prefixesOf({
-    input: flags["input-prefix"] ?? outputs[OUTPUTS.input],
-    output: flags["output-prefix"] ?? outputs[OUTPUTS.output],
-    errors: flags["errors-prefix"] ?? outputs[OUTPUTS.errors],
-  });
+  const functionPrefixes = prefixesOf(flags, outputs);
+  const prefixes = appendFolder(functionPrefixes, folder);
   const client = await connect(bucket, session);
   return {
     session,
     client,
     bucket,
+    folder: flags.folder,
+    functionPrefixes,
     prefixes,
     functionName: outputs[OUTPUTS.function],
     concurrencyLimit: pLimit(concurrency),
@@ -109,13 +117,31 @@ async function lookUpStack(name: string, session: Session): Promise<StackOutputs
 function bucketName(flag: string): string {
   const name = flag.match(/^(?:s3:\/\/)?([^/]+)\/*$/)?.[1];
   if (name) return name;
-  throw new UsageError(`--bucket must be NAME or s3://NAME/, found ${quote(flag)}: a prefix goes in --input-prefix`);
+  throw new UsageError(
+    `--bucket must be NAME or s3://NAME/, found ${quote(flag)}: a prefix goes in --input-prefix, and a folder under it in --folder`,
+  );
 }
 
-function prefixesOf(given: Partial<Prefixes>): Prefixes {
+function prefixesOf(flags: Flags, outputs: StackOutputs): Prefixes {
+  requireNoFolderAsPrefix(flags, outputs[OUTPUTS.input] ?? DEFAULT_PREFIXES.input);
   try {
-    return resolvePrefixes(given);
+    return resolvePrefixes({
+      input: flags["input-prefix"] ?? outputs[OUTPUTS.input],
+      output: flags["output-prefix"] ?? outputs[OUTPUTS.output],
+      errors: flags["errors-prefix"] ?? outputs[OUTPUTS.errors],
+    });
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
+}
+
+/** The results of input/week1/ are under output/week1/, where `--input-prefix input/week1/` alone would not look. */
+function requireNoFolderAsPrefix(flags: Flags, stackPrefix: string): void {
+  const { "input-prefix": given, "output-prefix": outputPrefix } = flags;
+  const isInside = given !== undefined && given !== stackPrefix && given.startsWith(stackPrefix);
+  if (!isInside || outputPrefix !== undefined) return;
+  const flag = folderFlag(given.slice(stackPrefix.length));
+  throw new UsageError(
+    `--input-prefix ${quote(given)} is a folder of ${stackPrefix}, and its results have a folder of their own too: pass ${flag} instead, or give all three prefixes`,
+  );
 }

@@ -93,7 +93,7 @@ export class WaitingRetry implements Disposable {
     if (invocation.kind === "no-response" && Date.now() < deadline) this.progress.disconnected(name, invocation.reason);
     const hasReturned = invocation.kind === "returned";
     const timeoutAdvice = hasReturned ? ADVICE_AFTER_RETURN : ADVICE_WITHOUT_RESPONSE;
-    const sayResultIsLate = (): void => this.progress.resultIsLate(name, this.deployment.prefixes);
+    const sayResultIsLate = (): void => this.progress.resultIsLate(name, this.deployment.functionPrefixes);
     const lateTimer = hasReturned ? setTimeout(sayResultIsLate, LATE_RESULT_MS) : undefined;
     try {
       const options = { deadline, timeoutAdvice, earlierReportAt, endsIfDeleted: true };

@@ -6,6 +6,7 @@ import type { S3Object } from "../../lambda/bucket/objects.ts";
 import { messageOf } from "../command.ts";
 import { PipeClosed } from "../io.ts";
 import type { Deployment } from "../remote/deployment.ts";
+import { adviseCommand } from "../remote/folder.ts";
 import { ObjectError } from "../remote/object-errors.ts";
 import { ResultWaiter, UploadReplaced } from "../remote/result-waiter.ts";
 import { describeRefusal, type FinalStatus } from "../remote/upload-status.ts";
@@ -17,10 +18,6 @@ import { upload } from "./upload.ts";
 
 /** For how long a stopped run may go on aborting its uploads and deleting its partial files. */
 const CLEAN_UP_MS = 10_000;
-
-const TIMEOUT_ADVICE =
-  'to see why, run "hyperloop retry --wait" on the same deployment, which prints the function\'s error. ' +
-  "Or check that the stack uses this bucket and these prefixes, look in its failure queue, or raise --timeout";
 
 export interface BatchOptions {
   readonly deployment: Deployment;
@@ -77,8 +74,8 @@ export class Batch {
 
     const uploaded = await concurrencyLimit(() => this.uploadOrReuse(file));
     progress.uploaded();
-    const status =
-      uploaded.status ?? (await this.waiter.waitFor(objects, uploaded.stamp, { timeoutAdvice: TIMEOUT_ADVICE }));
+    const timeoutAdvice = adviceAtTimeout(deployment.folder);
+    const status = uploaded.status ?? (await this.waiter.waitFor(objects, uploaded.stamp, { timeoutAdvice }));
     progress.foundResult();
 
     if (status.state === "refused") throw new Error(describeRefusal(status));
@@ -116,4 +113,11 @@ export class Batch {
     if (objectError) this.objectFailures.push({ error: objectError, message });
     else progress.failed(message);
   }
+}
+
+function adviceAtTimeout(folder: string | undefined): string {
+  return (
+    `to see why, ${adviseCommand("retry --wait", folder)}, which prints the function's error. ` +
+    "Or check that the stack uses this bucket and these prefixes, look in its failure queue, or raise --timeout"
+  );
 }

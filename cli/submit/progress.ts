@@ -1,13 +1,10 @@
 import { counted } from "../command.ts";
 import { warn } from "../io.ts";
+import { adviseCommand } from "../remote/folder.ts";
 import { StatusLine } from "../status-line.ts";
 
 /** How long after the first upload to advise `retry --wait`, if no file has a result by then. */
 const ADVISE_AFTER_MS = 60_000;
-
-const NO_RESULT_ADVICE =
-  'No result yet after a minute. A large file can take that long. Otherwise, run "hyperloop retry --wait" on the same ' +
-  "deployment in another terminal: it prints the function's error, or solves the files for this run to fetch.";
 
 const RESUME_ADVICE =
   "Once the cause is fixed, run the same command with --resume, which uploads no solved file again.";
@@ -15,6 +12,7 @@ const RESUME_ADVICE =
 /** Counts the files of a `submit`, and prints all that it says on standard error. */
 export class Progress implements Disposable {
   private readonly total: number;
+  private readonly noResultAdvice: string;
   private readonly counts = { uploaded: 0, solved: 0, failed: 0 };
   private readonly line = new StatusLine(() => {
     const { uploaded, solved, failed } = this.counts;
@@ -24,8 +22,11 @@ export class Progress implements Disposable {
   private printing = 0;
   private adviceTimer?: NodeJS.Timeout;
 
-  constructor(total: number) {
+  constructor(total: number, { folder }: { folder?: string }) {
     this.total = total;
+    this.noResultAdvice =
+      `No result yet after a minute. A large file can take that long. Otherwise, ${adviseCommand("retry --wait", folder)} ` +
+      "in another terminal: it prints the function's error, or solves the files for this run to fetch.";
   }
 
   show(): void {
@@ -34,7 +35,7 @@ export class Progress implements Disposable {
 
   uploaded(): void {
     this.counts.uploaded++;
-    this.adviceTimer ??= setTimeout(() => this.printMessage(NO_RESULT_ADVICE), ADVISE_AFTER_MS).unref();
+    this.adviceTimer ??= setTimeout(() => this.printMessage(this.noResultAdvice), ADVISE_AFTER_MS).unref();
     this.show();
   }
 

@@ -1,0 +1,39 @@
+// `--folder`: one folder under each of a deployment's three prefixes.
+import { describeLongKey, keyFits, type Prefixes } from "../../lambda/bucket/layout.ts";
+import { quote } from "../../lambda/core/model/input-error.ts";
+import { UsageError } from "../command.ts";
+
+/** The flag's value with one slash at its end, or "" if the flag was not given. */
+export function parseFolder(flag: string | undefined): string {
+  if (flag === undefined) return "";
+  const levels = flag.replace(/\/$/, "").split("/");
+  // A URL has an empty level, after its scheme.
+  if (levels.some((level) => ["", ".", ".."].includes(level))) {
+    throw new UsageError(
+      `--folder must be a name such as week1 or 2026/week1, with no URL and no level that is empty, "." or "..", found ${quote(flag)}`,
+    );
+  }
+  return `${levels.join("/")}/`;
+}
+
+/** `folder` is what `parseFolder` returns. */
+export function appendFolder({ input, output, errors }: Prefixes, folder: string): Prefixes {
+  const prefixes = { input: input + folder, output: output + folder, errors: errors + folder };
+  const tooLong = Object.values(prefixes).find((prefix) => !keyFits(prefix));
+  if (tooLong) throw new UsageError(`with this --folder, ${describeLongKey(tooLong)}`);
+  return prefixes;
+}
+
+/** The words with which a message advises another command, so that it works on the same inputs as this one. */
+export function adviseCommand(command: string, folder: string | undefined): string {
+  const flag = folder === undefined ? "" : ` ${folderFlag(folder)}`;
+  return `run "hyperloop ${command}${flag}" on the same deployment`;
+}
+
+/** The flag as it is typed in a shell. */
+export function folderFlag(folder: string): string {
+  const isPlainWord = /^\w[\w./-]*$/.test(folder);
+  if (isPlainWord) return `--folder ${folder}`;
+  // After "=", even a name that begins with a dash is the flag's value.
+  return `--folder='${folder.replaceAll("'", "'\\''")}'`;
+}
