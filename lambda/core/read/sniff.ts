@@ -33,8 +33,8 @@ const OTHER_FORMATS = [
 const TAR_SIGNATURES = ["ustar\0", "ustar  \0"];
 const TAR_SIGNATURE_OFFSET = 257;
 
-// Read two bytes at a time, the head has a line end before any NUL character, or is all ASCII text. That text may end
-// in a Ctrl-Z, or be cut short.
+// Read two bytes at a time, the head has a line end before any NUL character, or is all ASCII text. That text may have
+// a Ctrl-Z (`\cZ`), and one byte left over.
 const UTF_16LE_WITHOUT_BOM = /^((?!\0\0)..)*[\r\n]\0|^([\t-\r\cZ -~]\0)+.?$/s;
 const UTF_16BE_WITHOUT_BOM = /^((?!\0\0)..)*\0[\r\n]|^(\0[\t-\r\cZ -~])+.?$/s;
 
