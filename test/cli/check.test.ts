@@ -67,17 +67,17 @@ describe("check", () => {
   });
 
   it.each([
-    [SAMPLE, `3\n1 2 4\n${SECOND}`, 0, "ok alice/1.out: 2 cases"],
-    [SAMPLE, "2\n2 4\n", 1, "wrong answer alice/1.out: case 1: the route starts in city 2, not in city 1"],
-    [SAMPLE, "3 x", 2, 'wrong output format alice/1.out: case 1: expected city 1 of 3, found "x"'],
-    [GARBLED, "", 3, `FAIL alice/1.out: the input is bad: ${GARBLED_MESSAGE}`],
+    [SAMPLE, `3\n1 2 4\n${SECOND}`, 0, "ok team7/1.out: 2 cases"],
+    [SAMPLE, "2\n2 4\n", 1, "wrong answer team7/1.out: case 1: the route starts in city 2, not in city 1"],
+    [SAMPLE, "3 x", 2, 'wrong output format team7/1.out: case 1: expected city 1 of 3, found "x"'],
+    [GARBLED, "", 3, `FAIL team7/1.out: the input is bad: ${GARBLED_MESSAGE}`],
   ])(
     "with ANSWER adds testlib's verdict on standard error, and nothing else: %#",
     async (input, output, code, line) => {
-      const cwd = folderWith({ in: input, "alice/1.out": output });
-      const { stdout } = await hyperloop(["check", "in", "alice/1.out"], { cwd });
+      const cwd = folderWith({ in: input, "team7/1.out": output });
+      const { stdout } = await hyperloop(["check", "in", "team7/1.out"], { cwd });
       for (const more of [["answer"], ["answer", "report"], ["answer", "report", "-appes"]]) {
-        const result = await hyperloop(["check", "in", "alice/1.out", ...more], { cwd });
+        const result = await hyperloop(["check", "in", "team7/1.out", ...more], { cwd });
         expect(result).toEqual({ code, stdout, stderr: `${line}\n` });
       }
     },
