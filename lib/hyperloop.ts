@@ -80,12 +80,27 @@ export class Hyperloop extends Construct {
   }
 
   private createBucket({ removalPolicy, slicing }: ResolvedProps): Bucket {
-    const lifecycleRules: LifecycleRule[] = [{ abortIncompleteMultipartUploadAfter: Duration.days(1) }];
-    if (slicing) lifecycleRules.push({ prefix: slicing.workPrefix, expiration: Duration.days(2) });
+    const lifecycleRules: LifecycleRule[] = [
+      {
+        abortIncompleteMultipartUploadAfter: Duration.days(1),
+        noncurrentVersionExpiration: Duration.days(90),
+        expiredObjectDeleteMarker: true,
+      },
+    ];
+    if (slicing) {
+      // Where two rules cover an object, S3 takes the earlier expiration.
+      lifecycleRules.push({
+        prefix: slicing.workPrefix,
+        expiration: Duration.days(2),
+        noncurrentVersionExpiration: Duration.days(1),
+      });
+    }
     const bucket = new Bucket(this, "Bucket", {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
+      // An input or a result that was replaced by mistake can then be fetched again.
+      versioned: true,
       lifecycleRules,
       removalPolicy,
       autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,

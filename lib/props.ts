@@ -8,7 +8,7 @@ export interface HyperloopProps {
    * A bucket to work in: imported, or from this or another stack, in the same region. If it uses a KMS key of your
    * own, its `encryptionKey` must be set.
    *
-   * @default - a new private, encrypted, TLS-only bucket
+   * @default - a new private, encrypted, TLS-only bucket, which keeps old versions for 90 days
    */
   readonly bucket?: IBucket;
 
@@ -67,7 +67,8 @@ export interface HyperloopProps {
   readonly logRetention?: RetentionDays;
 
   /**
-   * What becomes of the new bucket and the logs when the stack is destroyed. DESTROY deletes every object.
+   * What becomes of the new bucket and the logs when the stack is destroyed. DESTROY deletes every object,
+   * with its old versions.
    *
    * @default RemovalPolicy.RETAIN
    */

@@ -25,6 +25,8 @@ const config = { ...localClientConfig(ceph.url), credentials: ceph.credentials }
 const owner = createClient(config);
 const stack = newStack();
 
+const OTHER = { input: "1\n2 1\n1 2 7\n", output: "2\n1 2\n" };
+
 const policyOf = (Statement) => JSON.stringify({ Version: "2012-10-17", Statement });
 
 /** The credentials of a new role that holds the synthesized statements on a bucket, less one action if told. */
@@ -61,8 +63,14 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     role = await assumeFunctionRole(Bucket);
   });
 
-  const read = async (Key) =>
-    (await ignoreNotFound(owner.send(new GetObjectCommand({ Bucket, Key }))))?.Body.transformToString();
+  const read = async (Key, VersionId) =>
+    (await ignoreNotFound(owner.send(new GetObjectCommand({ Bucket, Key, VersionId }))))?.Body.transformToString();
+
+  /** The text of each version of a key, newest first. */
+  async function versionsOf(Key) {
+    const { Versions } = await owner.send(new ListObjectVersionsCommand({ Bucket, Prefix: Key }));
+    return Promise.all(Versions.map(({ VersionId }) => read(Key, VersionId)));
+  }
 
   async function submit(name, Body, secret = role.secretAccessKey) {
     await owner.send(new PutObjectCommand({ Bucket, Key: `input/${name}`, Body }));
@@ -81,6 +89,32 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     await submit("changing", SAMPLE);
     expect(await submit("changing", GARBLED)).toEqual({ report: expect.stringContaining('"line": 19') });
     expect(await submit("changing", SAMPLE)).toEqual({ output: SAMPLE_OUTPUT });
+  });
+
+  it("replaces an output by an output", async () => {
+    await submit("two outputs", SAMPLE);
+    expect(await submit("two outputs", OTHER.input)).toEqual({ output: OTHER.output });
+  });
+
+  it("replaces a report by a report", async () => {
+    await submit("two reports", GARBLED);
+    expect(await submit("two reports", "")).toEqual({ report: expect.stringContaining("EMPTY_FILE") });
+  });
+
+  it("replaces an output in parts by another", async () => {
+    const first = largeOutputFile();
+    const withOneMoreCase = first.input.replace(/^\d+/, (cases) => Number(cases) + 1) + OTHER.input.replace("1\n", "");
+    await submit("parts twice", first.input);
+    const second = await submit("parts twice", withOneMoreCase);
+    expect([second.error, second.output === first.output + OTHER.output]).toEqual([undefined, true]);
+  });
+
+  it.runIf(Bucket === "versioned")("leaves a replaced input and its output as old versions", async () => {
+    await submit("weekly", SAMPLE);
+    await submit("weekly", OTHER.input);
+    await submit("weekly", GARBLED);
+    expect(await versionsOf("input/weekly")).toEqual([GARBLED, OTHER.input, SAMPLE]);
+    expect(await versionsOf("output/weekly")).toEqual([OTHER.output, SAMPLE_OUTPUT]);
   });
 
   it("writes an output in parts, and aborts one whose file goes wrong at its end", async () => {

@@ -58,16 +58,18 @@ describe("fan-out", () => {
     expect(custom.definition.States.Slices.MaxConcurrency).toBe(3);
   });
 
-  it("lets work objects expire in its own bucket, and never sets a rule on someone else's", () => {
+  it("lets work objects expire in its own bucket, and leaves someone else's as it is", () => {
     const [{ Properties }] = Object.values(template.findResources("AWS::S3::Bucket"));
     expect(Properties.LifecycleConfiguration.Rules).toContainEqual({
       Prefix: "hyperloop-work/",
       ExpirationInDays: 2,
+      NoncurrentVersionExpiration: { NoncurrentDays: 1 },
       Status: "Enabled",
     });
     const theirs = new Stack(newApp());
     new Hyperloop(theirs, "Hyperloop", { bucket: new Bucket(theirs, "Data"), fanOut: true });
-    expect(JSON.stringify(Template.fromStack(theirs).findResources("AWS::S3::Bucket"))).not.toContain("Lifecycle");
+    const theirBucket = JSON.stringify(Template.fromStack(theirs).findResources("AWS::S3::Bucket"));
+    expect(theirBucket).not.toMatch(/Lifecycle|Versioning/);
   });
 
   it("adds only the right to start it to the first function, and gives the steps no more than they need", () => {

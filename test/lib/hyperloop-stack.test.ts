@@ -53,6 +53,31 @@ describe("the stack", () => {
     template.hasResourceProperties("AWS::S3::BucketPolicy", deniesPlainHttp);
   });
 
+  const EVERYWHERE = {
+    Status: "Enabled",
+    AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 },
+    NoncurrentVersionExpiration: { NoncurrentDays: 90 },
+    ExpiredObjectDeleteMarker: true,
+  };
+  const UNDER_WORK_PREFIX = {
+    Status: "Enabled",
+    Prefix: "work/",
+    ExpirationInDays: 2,
+    NoncurrentVersionExpiration: { NoncurrentDays: 1 },
+  };
+
+  it.each([
+    [{}, [EVERYWHERE]],
+    [{ fanOut: true, workPrefix: "work/" }, [EVERYWHERE, UNDER_WORK_PREFIX]],
+  ])(
+    "with %j keeps old versions for 90 days, and lets no current object but a work object expire",
+    (context, Rules) => {
+      const { Properties } = Template.fromStack(newStack(context)).toJSON().Resources[idOf("AWS::S3::Bucket")];
+      expect(Properties.VersioningConfiguration).toEqual({ Status: "Enabled" });
+      expect(Properties.LifecycleConfiguration).toEqual({ Rules });
+    },
+  );
+
   it("has a 128 MB arm64 Node 24 function with a log group of its own", () => {
     const LoggingConfig = { LogGroup: { Ref: idOf("AWS::Logs::LogGroup") } };
     expect(solverFunctionOf(stack)).toMatchObject({
