@@ -98,7 +98,7 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
 
   it("replaces a report by a report", async () => {
     await submit("two reports", GARBLED);
-    expect(await submit("two reports", "")).toEqual({ report: expect.stringContaining("EMPTY_FILE") });
+    expect(await submit("two reports", "1\n")).toEqual({ report: expect.stringContaining("ENDS_EARLY") });
   });
 
   it("replaces an output in parts by another", async () => {
