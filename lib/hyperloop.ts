@@ -10,6 +10,7 @@ import type { StateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
 import type { Prefixes } from "../lambda/bucket/layout.ts";
 import { grantBucketAccess } from "./bucket-access.ts";
+import { claimPrefixes } from "./claim-prefixes.ts";
 import { FanOut } from "./fan-out.ts";
 import { acknowledgeFindings } from "./findings.ts";
 import type { HyperloopProps } from "./props.ts";
@@ -42,6 +43,7 @@ export class Hyperloop extends Construct {
 
     this.prefixes = prefixes;
     this.bucket = props.bucket ?? this.createBucket(settings);
+    claimPrefixes(this, this.bucket, settings);
     this.logGroup = new LogGroup(this, "Logs", {
       retention: props.logRetention ?? RetentionDays.ONE_MONTH,
       removalPolicy,

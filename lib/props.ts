@@ -24,7 +24,8 @@ export interface HyperloopProps {
   readonly trigger?: "notification" | "eventBridge";
 
   /**
-   * Where inputs are uploaded. Each prefix ends in "/", and none may begin with another.
+   * Where inputs are uploaded. Each prefix ends in "/", and none may begin with another, of this construct or of another
+   * on the same bucket.
    *
    * @default "input/"
    */

@@ -1,8 +1,9 @@
 // Sees at synthesis whether a deploy of the bucket's own stack would remove the construct's trigger.
 import { Annotations, CfnResource, Stack, Stage } from "aws-cdk-lib";
-import type { CfnBucket, IBucket } from "aws-cdk-lib/aws-s3";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
 import type { ResolvedProps } from "./resolve-props.ts";
+import { isSameBucket } from "./same-bucket.ts";
 
 const MERGE_FLAG = "@aws-cdk/aws-s3:keepNotificationInImportedBucket";
 
@@ -41,12 +42,6 @@ function notificationsInStageOf(scope: Construct): CfnResource[] {
 
 function isNotificationsResource(construct: Construct): construct is CfnResource {
   return CfnResource.isCfnResource(construct) && construct.cfnResourceType === "Custom::S3BucketNotifications";
-}
-
-/** A bucket may be imported by the owner's token for its name or ARN, or by the name that the owner gave it. */
-function isSameBucket(owner: IBucket, { bucketName, bucketArn }: IBucket): boolean {
-  const givenName = (owner.node.tryFindChild("Resource") as CfnBucket | undefined)?.bucketName;
-  return owner.bucketName === bucketName || owner.bucketArn === bucketArn || givenName === bucketName;
 }
 
 function removesTrigger(resource: CfnResource, trigger: ResolvedProps["trigger"]): boolean {

@@ -56,6 +56,11 @@ export function resolvePrefixes(given: Partial<Prefixes>): Prefixes {
   return prefixes;
 }
 
+/** Whether a key could lie under both prefixes. */
+export function prefixesOverlap(a: string, b: string): boolean {
+  return a.startsWith(b) || b.startsWith(a);
+}
+
 /** Throws if a prefix is malformed, or begins with another. They come by role, as in `{ input: "input/" }`. */
 export function requireSafePrefixes(prefixes: Record<string, string>): void {
   const entries = Object.entries(prefixes);
@@ -66,8 +71,10 @@ export function requireSafePrefixes(prefixes: Record<string, string>): void {
         `the ${role} prefix must be letters, digits, "_", "-", "." and "/", and end in "/", found ${JSON.stringify(prefix)}`,
       );
     }
+  }
+  for (const [role, prefix] of entries) {
     for (const [otherRole, otherPrefix] of entries) {
-      if (otherRole === role || !otherPrefix.startsWith(prefix)) continue;
+      if (otherRole === role || !prefixesOverlap(prefix, otherPrefix)) continue;
       throw new Error(
         `the ${role} prefix "${prefix}" and the ${otherRole} prefix "${otherPrefix}" overlap, so results could loop back as inputs or overwrite each other`,
       );
