@@ -5,14 +5,13 @@ import {
   type HeadObjectCommandOutput,
   type S3Client,
 } from "@aws-sdk/client-s3";
-import { ignoreNotFound, isErrorNamed, statusOf } from "./errors.ts";
+import { ignoreErrors, ignoreNotFound, isErrorNamed, statusOf } from "./errors.ts";
 import { isResult, type Keys, keyFits, type Stamp, sameStamp, stampOfInput, stampOfResult } from "./layout.ts";
 
 /** S3 rounds an object's time down to the second. */
 export const TIME_RESOLUTION_MS = 1_000;
 
 const HTTP_CONFLICT = 409;
-const HTTP_PRECONDITION_FAILED = 412;
 const MAX_CONFLICT_RETRIES = 5;
 const BACKOFF_BASE_MS = 50;
 
@@ -64,12 +63,8 @@ export async function writeIfFreeOrOurs(
 ): Promise<"sent" | "not-ours"> {
   const headers = await headObject(object);
   if (headers && !isResult(headers)) return "not-ours";
-  try {
-    await write(headers ? {} : { IfNoneMatch: "*" });
-  } catch (error) {
-    const status = statusOf(error);
-    if (status !== HTTP_PRECONDITION_FAILED && status !== HTTP_CONFLICT) throw error;
-  }
+  // By name, since a failed condition can come inside a 200, and not every 409 is about a condition.
+  await ignoreErrors(["PreconditionFailed", "ConditionalRequestConflict"], write(headers ? {} : { IfNoneMatch: "*" }));
   return "sent";
 }
 

@@ -153,3 +153,30 @@ it("writes a report after a conflict with a write that comes to nothing", async 
   proxy.inject("PutObject", faults.status(409, "ConditionalRequestConflict"));
   expect(await submitWhole("conflict", GARBLED)).toMatchObject({ report: { line: 19 } });
 });
+
+it("spares a user's object where the failed condition comes inside a 200, which the SDK reports as 503", async () => {
+  const theirs = () => s3.put("output/inside 200", THEIRS);
+  const failsInside200 = faults.after(theirs, faults.status(200, "PreconditionFailed"));
+  proxy.inject("CompleteMultipartUpload", failsInside200, { times: Infinity });
+  expect(await submitWhole("inside 200", LARGE.input)).toEqual({ output: THEIRS, report: outputExists("inside 200") });
+  expect(await openUploads()).toBeUndefined();
+});
+
+describe("a 409 that is not about a condition", () => {
+  const aborted = faults.status(409, "OperationAborted");
+
+  it("fails the invocation, so that Lambda's retry replaces an OUT_OF_TIME report", async () => {
+    await submitWhole("aborted once", GARBLED, { remaining: () => 1 });
+    proxy.inject("PutObject", aborted);
+    await expect(invoke("aborted once")).rejects.toThrow("OperationAborted");
+    expect(await resultsOf("aborted once")).toMatchObject({ report: { code: "OUT_OF_TIME" } });
+    await invoke("aborted once");
+    expect(await resultsOf("aborted once")).toMatchObject({ report: { message: GARBLED_MESSAGE } });
+  });
+
+  it("is named as the cause if it lasts, and the file is solved only once", async () => {
+    proxy.inject("PutObject", aborted, { times: Infinity });
+    await expect(submitWhole("aborted", SAMPLE)).rejects.toThrow(/OperationAborted: PutObject .* got status 409/);
+    expect(proxy.operations().filter((operation) => operation === "GetObject")).toHaveLength(1);
+  });
+});
