@@ -7,12 +7,10 @@ import { messageOf, printable, UsageError } from "../command.ts";
 import { printLine, readChunks } from "../io.ts";
 import { type Destination, isUnwritable, type RemoteOutput, rethrowStdoutError, Unwritable } from "./destinations.ts";
 import { findClash, type LocalFile } from "./files.ts";
+import { holdsOnlyRoutes } from "./only-routes.ts";
 
 /** The start of a URL, such as "s3://". A single letter would be a drive on Windows. */
 const URL_SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
-
-/** An output's second number is 1, where every route starts. An input's is a count of cities, which is at least 2. */
-const START_OF_OUTPUT = /^\s*\d+\s+1\s/;
 
 /** Saves each output whole or not at all, and prints its path. Throws at once if the folder will not do. */
 export function toFolder(folder: string, files: LocalFile[]): Destination {
@@ -56,10 +54,8 @@ function isReplaceable(target: string): boolean {
   // A rename cannot replace a folder, so only that one output will fail.
   if (stats.isDirectory()) return true;
   if (!stats.isFile()) return false;
-  if (stats.size === 0) return true;
   // An absolute path, since a file named "-" is not standard input.
-  const [firstChunk] = readChunks(resolve(target));
-  return START_OF_OUTPUT.test(Buffer.from(firstChunk).toString());
+  return holdsOnlyRoutes(readChunks(resolve(target)));
 }
 
 /** Creates the folder if need be, and throws unless it takes the outputs, each as a file of its own. */

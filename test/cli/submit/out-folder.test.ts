@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
-import { SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+import { largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 
 const { proxy, submit, inShell, onUpload, trigger } = await useDeployment();
 
@@ -29,6 +29,11 @@ describe("a file in an output's place", () => {
       "text with the numbers of an output": "Chapter 2, section 1 \n",
       "a fraction": "2\n1.5 3\n",
       "one number": "7\n",
+      "an edge list": "0 1 4\n1 2 1\n2 0 9\n",
+      "a tree": "3\n1 2\n2 3\n",
+      "a note": "2026 1 15 meeting",
+      "routes with a remark below them": `${SAMPLE_OUTPUT}checked on Monday\n`,
+      "a remark far below many routes": `${SAMPLE_OUTPUT.repeat(20_000)}checked on Monday\n`,
     }),
   )("stops the run before any request, if it holds %s", async (_, contents) => {
     const folder = folderWith({ "new/0.txt": SAMPLE, "new/set/1.txt": SAMPLE, "old/set/1.txt": contents });
@@ -55,6 +60,7 @@ describe("a file in an output's place", () => {
     Object.entries({
       nothing: "",
       "an earlier output": OTHER.output,
+      "an earlier output of many chunks": largeOutputFile().output,
       "an earlier output, as Windows saves it": `\ufeff${OTHER.output.replaceAll("\n", "\r\n")}`,
     }),
   )("is replaced if it holds %s", async (_, contents) => {
