@@ -32,7 +32,9 @@ export function requireNoNearMiss(givenKeys: string[]): void {
     const intended = intendedKey(given);
     return intended && intended !== given ? [`unknown context key ${given}: write ${intended}`] : [];
   });
-  if (problems.length > 0) throw new Error(problems.join("; "));
+  if (problems.length === 0) return;
+  const sources = "-c, CDK_CONTEXT, cdk.json, cdk.context.json or ~/.cdk.json";
+  throw new Error(`${problems.join("; ")} (a key can come from ${sources})`);
 }
 
 function intendedKey(given: string): ContextKey | undefined {

@@ -4,6 +4,8 @@ import { expect, it } from "vitest";
 import { folderWith, run } from "../support/command.ts";
 import { ROOT } from "../support/inputs.ts";
 
+const SOURCES = "(a key can come from -c, CDK_CONTEXT, cdk.json, cdk.context.json or ~/.cdk.json)";
+
 function runApp(context, CDK_OUTDIR) {
   const env = { CDK_OUTDIR, CDK_CONTEXT_JSON: JSON.stringify(context) };
   return run(process.execPath, [join(ROOT, "bin", "app.ts")], { env });
@@ -42,7 +44,7 @@ it("refuses an empty stackName", async () => {
   );
 });
 
-it("refuses a near miss of a context key, and says which key to write", async () => {
+it("refuses a near miss of a context key, and says which key to write and where to look", async () => {
   const meant = {
     stackname: "stackName",
     "stack-name": "stackName",
@@ -56,11 +58,13 @@ it("refuses a near miss of a context key, and says which key to write", async ()
   };
   const context = Object.fromEntries(Object.keys(meant).map((given) => [given, "60"]));
   const problems = Object.entries(meant).map(([given, key]) => `unknown context key ${given}: write ${key}`);
-  expect(await refusalOf(context)).toBe(problems.join("; "));
+  expect(await refusalOf(context)).toBe(`${problems.join("; ")} ${SOURCES}`);
 });
 
 it("refuses a near miss beside the right key", async () => {
-  expect(await refusalOf({ stackName: "Staging", stack: "Test" })).toBe("unknown context key stack: write stackName");
+  expect(await refusalOf({ stackName: "Staging", stack: "Test" })).toBe(
+    `unknown context key stack: write stackName ${SOURCES}`,
+  );
 });
 
 it("says nothing of any other context key", async () => {
