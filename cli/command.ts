@@ -51,6 +51,14 @@ export function wholeNumber(
   throw new UsageError(`--${option} must be a whole number from ${min} to ${max}, found ${quote(text)}`);
 }
 
+/** A flag with its value, as it is typed in a POSIX shell. */
+export function shellFlag(option: string, value: string): string {
+  const isPlainWord = /^\w[\w./-]*$/.test(value);
+  if (isPlainWord) return `--${option} ${value}`;
+  // After "=", even a word that begins with a dash is the flag's value.
+  return `--${option}='${value.replaceAll("'", "'\\''")}'`;
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

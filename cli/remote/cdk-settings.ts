@@ -1,7 +1,7 @@
 // The CDK CLI's own settings, from where it takes them and in its order.
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { unreadable } from "../io.ts";
 
 export interface AccountFlags {
@@ -14,8 +14,18 @@ export interface CdkSettings extends AccountFlags {
   readonly proxy?: string;
 }
 
+interface Context {
+  readonly stackName?: unknown;
+}
+
 interface SettingsFile extends CdkSettings {
-  readonly context?: { readonly stackName?: unknown };
+  readonly context?: Context;
+}
+
+export interface StackNameSetting {
+  readonly stackName: string;
+  /** The variable or the file that has it. */
+  readonly source: string;
 }
 
 /**
@@ -24,7 +34,7 @@ interface SettingsFile extends CdkSettings {
  */
 export function readCdkSettings(flags: AccountFlags): CdkSettings {
   const { env } = process;
-  const files = { ...readSettingsFile(join(homedir(), ".cdk.json")), ...readSettingsFile("cdk.json") };
+  const files = { ...readUserSettings(), ...readProjectSettings(".") };
   return {
     profile: flags.profile ?? env.CDK_PROFILE ?? files.profile,
     region: flags.region ?? env.CDK_REGION ?? files.region,
@@ -33,13 +43,40 @@ export function readCdkSettings(flags: AccountFlags): CdkSettings {
   };
 }
 
-/** The stack that `cdk deploy` goes to from this folder, if ./cdk.json names one. */
-export function readStackNameFromCdkJson(): string | undefined {
-  return readSettingsFile("cdk.json").context?.stackName?.toString();
+/** The `stackName` that `cdk deploy` would get from its context, if it were run in this folder. */
+export function readStackName(folder: string): StackNameSetting | undefined {
+  const contextFile = join(folder, "cdk.context.json");
+  const inCdkOrder = [
+    { source: "CDK_CONTEXT", value: process.env.CDK_CONTEXT?.match(/^stackName=(.*)/)?.[1] },
+    { source: join(folder, "cdk.json"), value: readProjectSettings(folder)?.context?.stackName },
+    { source: contextFile, value: readJsonFile<Context>(contextFile)?.stackName },
+    { source: "~/.cdk.json", value: readUserSettings()?.context?.stackName },
+  ];
+  const first = inCdkOrder.find(({ value }) => value !== undefined && value !== null);
+  return first && { stackName: String(first.value), source: first.source };
 }
 
-function readSettingsFile(path: string): SettingsFile {
-  if (!existsSync(path)) return {};
+/** The nearest folder above the current one that has a cdk.json. Undefined if the current folder has its own. */
+export function findProjectAbove(): string | undefined {
+  if (existsSync("cdk.json")) return undefined;
+  let folder = process.cwd();
+  while (folder !== dirname(folder)) {
+    folder = dirname(folder);
+    if (existsSync(join(folder, "cdk.json"))) return folder;
+  }
+  return undefined;
+}
+
+export function readProjectSettings(folder: string): SettingsFile | undefined {
+  return readJsonFile(join(folder, "cdk.json"));
+}
+
+function readUserSettings(): SettingsFile | undefined {
+  return readJsonFile(join(homedir(), ".cdk.json"));
+}
+
+function readJsonFile<Contents>(path: string): Contents | undefined {
+  if (!existsSync(path)) return undefined;
   try {
     // `trim` also removes a byte-order mark.
     return JSON.parse(readFileSync(path, "utf8").trim());

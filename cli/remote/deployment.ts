@@ -4,19 +4,17 @@ import { DEFAULT_PREFIXES, keysFor, type Prefixes, resolvePrefixes } from "../..
 import { type FileObjects, objectsOf } from "../../lambda/bucket/objects.ts";
 import { DEFAULT_STACK, OUTPUTS } from "../../lambda/bucket/settings.ts";
 import { quote } from "../../lambda/core/model/input-error.ts";
-import { messageOf, UsageError, wholeNumber } from "../command.ts";
-import { readStackNameFromCdkJson } from "./cdk-settings.ts";
+import { messageOf, shellFlag, UsageError, wholeNumber } from "../command.ts";
+import { requireClearTarget } from "./clear-target.ts";
 import { connect } from "./connect.ts";
-import { appendFolder, folderFlag, parseFolder } from "./folder.ts";
+import { appendFolder, parseFolder } from "./folder.ts";
+import { prepareEnvironment } from "./sdk-environment.ts";
 import { Session } from "./session.ts";
 import type { StackOutputs } from "./stack.ts";
 
 /** A little longer than the function's longest timeout, of 900 s. */
 const DEFAULT_TIMEOUT_SECONDS = 960;
 const DEFAULT_CONCURRENCY = 8;
-
-/** What CloudFormation allows, and so what is safe to paste into a command. */
-const STACK_NAME = /^[a-z][a-z\d-]*$/i;
 
 const TEXT = { type: "string" } as const;
 
@@ -35,7 +33,7 @@ export const DEPLOYMENT_OPTIONS = {
 };
 
 export const DEPLOYMENT_HELP: string = `  --stack NAME          The stack whose bucket and prefixes to use, default ${DEFAULT_STACK}.
-                        Needed where ./cdk.json sets another stackName
+                        Needed where the CDK's context sets another stackName
   --bucket NAME         Use this bucket, and look up no stack
   --folder NAME         Work only in this folder of the bucket, as in input/NAME/ and output/NAME/
   --profile NAME        Use this AWS profile, even if access keys are set in the environment
@@ -74,7 +72,8 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
   const concurrency = wholeNumber("concurrency", flags.concurrency, { min: 1, max: 50 }) ?? DEFAULT_CONCURRENCY;
   const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
   const folder = parseFolder(flags.folder);
-  requireClearStack(flags);
+  prepareEnvironment();
+  requireClearTarget(flags);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
 
   const outputs: StackOutputs = givenBucket
@@ -95,17 +94,6 @@ export async function findDeployment(flags: Flags): Promise<Deployment> {
     concurrencyLimit: pLimit(concurrency),
     objectsOf: (name) => objectsOf(client, bucket, keysFor(name, prefixes)),
   };
-}
-
-/** Throws where the default stack, which may be production, is probably not the one that the user means. */
-function requireClearStack({ stack, bucket }: Flags): void {
-  if (stack === "") throw new UsageError("--stack is empty, as from an unset variable: give the stack's name");
-  if (stack !== undefined || bucket !== undefined) return;
-
-  const configured = readStackNameFromCdkJson();
-  if (configured === undefined || configured === DEFAULT_STACK) return;
-  const name = STACK_NAME.test(configured) ? configured : "NAME";
-  throw new UsageError(`cdk.json sets stackName to ${quote(configured)}, so name the stack: pass --stack ${name}`);
 }
 
 async function lookUpStack(name: string, session: Session): Promise<StackOutputs> {
@@ -140,7 +128,7 @@ function requireNoFolderAsPrefix(flags: Flags, stackPrefix: string): void {
   const { "input-prefix": given, "output-prefix": outputPrefix } = flags;
   const isInside = given !== undefined && given !== stackPrefix && given.startsWith(stackPrefix);
   if (!isInside || outputPrefix !== undefined) return;
-  const flag = folderFlag(given.slice(stackPrefix.length));
+  const flag = shellFlag("folder", given.slice(stackPrefix.length));
   throw new UsageError(
     `--input-prefix ${quote(given)} is a folder of ${stackPrefix}, and its results have a folder of their own too: pass ${flag} instead, or give all three prefixes`,
   );

@@ -1,7 +1,7 @@
 // `--folder`: one folder under each of a deployment's three prefixes.
 import { describeLongKey, keyFits, type Prefixes } from "../../lambda/bucket/layout.ts";
 import { quote } from "../../lambda/core/model/input-error.ts";
-import { UsageError } from "../command.ts";
+import { shellFlag, UsageError } from "../command.ts";
 
 /** The flag's value with one slash at its end, or "" if the flag was not given. */
 export function parseFolder(flag: string | undefined): string {
@@ -26,14 +26,6 @@ export function appendFolder({ input, output, errors }: Prefixes, folder: string
 
 /** The words with which a message advises another command, so that it works on the same inputs as this one. */
 export function adviseCommand(command: string, folder: string | undefined): string {
-  const flag = folder === undefined ? "" : ` ${folderFlag(folder)}`;
+  const flag = folder === undefined ? "" : ` ${shellFlag("folder", folder)}`;
   return `run "hyperloop ${command}${flag}" on the same deployment`;
-}
-
-/** The flag as it is typed in a shell. */
-export function folderFlag(folder: string): string {
-  const isPlainWord = /^\w[\w./-]*$/.test(folder);
-  if (isPlainWord) return `--folder ${folder}`;
-  // After "=", even a name that begins with a dash is the flag's value.
-  return `--folder='${folder.replaceAll("'", "'\\''")}'`;
 }

@@ -4,7 +4,7 @@ import { awsVariable } from "./settings.ts";
 
 const { env } = process;
 
-/** Must come before any use of the SDK. */
+/** Must come before any use of the SDK, or of the home folder. */
 export function prepareEnvironment(): void {
   // On Node 20 the SDK would print a paragraph about its future releases before every result.
   env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";

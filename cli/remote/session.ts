@@ -7,7 +7,7 @@ import { signIn, signInAdviceFor } from "./credentials.ts";
 import { explainFatal, isTransient, type RequestLabel } from "./errors.ts";
 import { Network } from "./network.ts";
 import type { CredentialProvider } from "./renewal.ts";
-import { exportProfile, prepareEnvironment } from "./sdk-environment.ts";
+import { exportProfile } from "./sdk-environment.ts";
 import { type AwsSettings, readAwsSettings } from "./settings.ts";
 
 /** For how long a run's first request is retried. If it keeps failing, a wrong setting is likelier than an outage. */
@@ -59,7 +59,6 @@ export class Session {
 
   /** Signs in to the account and region that the CDK CLI would use. */
   static async open(flags: AccountFlags, timeoutMs: number): Promise<Session> {
-    prepareEnvironment();
     const settings = await readAwsSettings(flags);
     if (settings.profile) exportProfile(settings.profile);
     const session = new Session(timeoutMs, settings);

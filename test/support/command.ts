@@ -14,7 +14,7 @@ export const CLI = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json")
 /** The built command, which CLI loads. */
 export const CLI_BUNDLE = join(ROOT, "dist", "cli", "hyperloop.js");
 
-const CHOICES = ["CDK_PROFILE", "CDK_REGION", "CDK_PROXY", "CDK_CA_BUNDLE_PATH", "REQUESTS_CA_BUNDLE"];
+const CHOICES = ["CDK_CONTEXT", "CDK_PROFILE", "CDK_REGION", "CDK_PROXY", "CDK_CA_BUNDLE_PATH", "REQUESTS_CA_BUNDLE"];
 const NO_CHOICES = Object.fromEntries(CHOICES.map((name) => [name, undefined]));
 const AWS_FILES_IN_HOME = { AWS_CONFIG_FILE: undefined, AWS_SHARED_CREDENTIALS_FILE: undefined };
 
