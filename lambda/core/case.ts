@@ -12,7 +12,7 @@ export interface Case {
 
 /** Throws unless the case has the right shape, and a size that can be solved. */
 export function checkedSizeOf(input: Case): Size {
-  if (!isList(input?.connections)) {
+  if (!Array.isArray(input?.connections)) {
     const expected = "{ cities, connections }, where connections is an array of [from, to, length]";
     const found = input?.connections === undefined ? input : input.connections;
     throw new TypeError(`expected ${expected}, found ${describeValue(found)}`);
@@ -34,8 +34,16 @@ export function checkedSizeOf(input: Case): Size {
 export function connectAll(island: Island, connections: Case["connections"]): void {
   for (const connection of connections) {
     if (!isIterable(connection)) throw new TypeError(describeBadConnection(island, connection));
-    const [from, to, length] = connection;
-    if (![from, to, length].every(Number.isInteger) || !island.allows(from, to, length)) {
+    const [from, to, length, fourth]: readonly number[] = connection;
+    // A row may be an iterable that has no `length`. A rest element would cost an array for each row.
+    const hasMoreValues = connection.length > 3 || fourth !== undefined;
+    const areWhole = [from, to, length].every(Number.isInteger);
+    if (areWhole && hasMoreValues) {
+      const expected = "three values, as [from, to, length]";
+      const cause = `connections[${island.connections}]: expected ${expected}, found ${describeValue(connection)}`;
+      throw new InputError("WRONG_NUMBER_COUNT", cause);
+    }
+    if (!areWhole || !island.allows(from, to, length)) {
       throw new InputError("OUT_OF_RANGE", describeBadConnection(island, connection));
     }
     island.connect(from, to, length);
@@ -51,11 +59,6 @@ function describeBadConnection(island: Island, connection: unknown): string {
   const numbers = `cities from 1 to ${island.cities} and a length from 1 to ${MAX_LENGTH}`;
   const expected = `[from, to, length] as whole numbers, with ${numbers}`;
   return `connections[${island.connections}]: expected ${expected}, found ${describeValue(connection)}`;
-}
-
-/** An array will do, and so will any other iterable object that has a length. */
-function isList(value: unknown): boolean {
-  return typeof value === "object" && isIterable(value) && typeof (value as ArrayLike<unknown>).length === "number";
 }
 
 function isIterable(value: unknown): boolean {

@@ -68,8 +68,8 @@ function bytesOf(chunk: unknown): Uint8Array {
 }
 
 /**
- * Solves one case that is in memory. A connection's values after the third are ignored.
- * @throws InputError for a number that is missing or not allowed, or if nothing joins the first and last cities.
+ * Solves one case that is in memory.
+ * @throws InputError for a number that is missing, extra or not allowed, or if nothing joins the first and last cities.
  * @throws TypeError if `connections` is no array, or one of its rows is not iterable.
  */
 export function solveCase(input: Case): Route {

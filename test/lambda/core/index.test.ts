@@ -135,6 +135,7 @@ describe("solveCase, called from plain JavaScript,", () => {
     [{ cities: 3, edges: [[1, 3, 9]] }, /found { cities: 3, edges: \[Array\] }$/],
     [{ cities: 3, connections: new Set([[1, 3, 9]]) }, /found Set\(1\)/],
     [{ cities: 3, connections: [[1, 3, 9]].values() }, /Array Iterator/],
+    [{ cities: 3, connections: { length: 1, [Symbol.iterator]: () => [[1, 3, 9]].values() } }, /found { length: 1,/],
     [{ cities: 3, connections: "1 3 9" }, /found the string "1 3 9"$/],
     [undefined, /found undefined$/],
   ])("throws a TypeError that shows the right shape: %#", (input, found) => {
@@ -144,9 +145,22 @@ describe("solveCase, called from plain JavaScript,", () => {
     expect(error.message).toMatch(found);
   });
 
-  it("takes typed arrays as rows, ignores further columns, and takes any iterable list with a length", () => {
-    const rows = [Int32Array.of(1, 3, 9), [1, 2, 4, "a road"], [2, 3, 1]];
-    const list = { length: 3, [Symbol.iterator]: () => rows.values() };
-    for (const connections of [rows, list]) expect(solveCase({ cities: 3, connections }).legs).toEqual([4, 1]);
+  it.each([
+    [[1, 2, 2, 40], "[1, 2, 2, 40]"],
+    [[1, 2, 0, 40], "[1, 2, 0, 40]"],
+    [[1, 2, 4, "a road"], '[1, 2, 4, "a road"]'],
+    [[1, 2, 4, undefined, 5], "[1, 2, 4, undefined, 5]"],
+    [new Set([1, 2, 3, 40]), "Set(4) { 1, 2, 3, 40 }"],
+    [Int32Array.of(1, 2, 2, 40), "Int32Array(4) [ 1, 2, 2, 40 ]"],
+  ])("refuses a row with a fourth value, as a file's line is refused: %#", (row, found) => {
+    const error = errorOf(withRow(row));
+    expect(error).toBeInstanceOf(InputError);
+    const message = `connections[1]: expected three values, as [from, to, length], found ${found}`;
+    expect(error).toMatchObject({ code: "WRONG_NUMBER_COUNT", message });
+  });
+
+  it("takes typed arrays as rows", () => {
+    const connections = [Int32Array.of(1, 3, 9), Float64Array.of(1, 2, 4), [2, 3, 1]];
+    expect(solveCase({ cities: 3, connections }).legs).toEqual([4, 1]);
   });
 });
