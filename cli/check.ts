@@ -16,8 +16,8 @@ The other arguments are for judges that call a testlib checker. ANSWER is not re
 out the optimum itself. With it, standard error gets testlib's verdict, as in "ok OUTPUT: 2 cases".
 
 The reason is also written to the file REPORT, as XML with -appes. A file that is there already is replaced
-only if it is empty or looks like a verdict: one line of up to 1 KiB, with a letter or a single number. So
-check one test at a time.
+only if it is blank or looks like a verdict: one line of up to 1 KiB, with a letter. So check one test at a
+time.
 
 Exit codes, as in testlib: 0 accepted, 1 wrong answer, 2 wrong format, 3 the checker failed.
 

@@ -2,22 +2,22 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { VERDICTS, type Verdict } from "./verdicts.ts";
 
 const MAX_VERDICT_BYTES = 1_024;
-const SINGLE_NUMBER = /^ *-?\d+(\.\d+)? *$/;
 
 /**
- * Whether a report may be written to a path: it is missing, empty or no regular file, or holds a verdict or a score. A
- * wildcard, as in `check tests/*`, can put any file in the place of REPORT.
+ * Whether a report may be written to a path: it is missing, blank or no regular file, or holds a verdict. A wildcard,
+ * as in `check tests/*`, can put any file in the place of REPORT.
  */
 export function mayWriteReport(path: string): boolean {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile() || stats.size === 0) return true;
+  if (!stats?.isFile()) return true;
   if (stats.size > MAX_VERDICT_BYTES) return false;
 
-  const line = readFileSync(path, "utf8").replace(/\r?\n$/, "");
+  const text = readFileSync(path, "utf8");
+  if (text.trim() === "") return true;
+  const line = text.replace(/\r?\n$/, "");
   const hasControlCharacter = /\p{Cc}/u.test(line);
-  if (hasControlCharacter) return false;
   const hasLetter = /\p{L}/u.test(line);
-  return hasLetter || SINGLE_NUMBER.test(line);
+  return hasLetter && !hasControlCharacter;
 }
 
 /** Writes testlib's report file: the reason alone, or with `-appes` in XML. */

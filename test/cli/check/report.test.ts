@@ -64,6 +64,9 @@ describe("check keeps any other file that is in the place of REPORT", () => {
       "a tab": "name\tscore\n",
       "an earlier report in UTF-16": utf16("\ufeffcase 1: expected 2, found 3"),
       "an earlier report, and a script's exit code": "case 1: the route starts in city 2, not in city 1\nexit 0\n",
+      "a contestant's -1": "-1\n",
+      "a score": "100\n",
+      "a score with a fraction": "12.5",
       "two numbers": "12.5/100.0\n",
     }),
   )("with %s", async (_, contents) => {
@@ -81,8 +84,8 @@ describe("check writes its report", () => {
       "an earlier report in XML": '<?xml version="1.0"?><result outcome = "accepted">1 case</result>\n',
       "a report in another script": "ответ: 1 2 3",
       "a verdict that ends in CRLF": "ok\r\n",
-      "a score": "100\n",
-      "a score with a fraction": "12.5",
+      "a line end, as after echo": "\n",
+      "other white space": " \t\r\n\n",
       "a line of exactly a KiB": `${"1 ".repeat(511)}ok`,
     }),
   )("over %s", async (_, contents) => {
