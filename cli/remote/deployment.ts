@@ -123,11 +123,12 @@ function prefixesOf(flags: Flags, outputs: StackOutputs): Prefixes {
   }
 }
 
-/** The results of input/week1/ are under output/week1/, where `--input-prefix input/week1/` alone would not look. */
+/** The results of input/week1/ are under output/week1/ and errors/week1/, where the default prefixes would not look. */
 function requireNoFolderAsPrefix(flags: Flags, stackPrefix: string): void {
-  const { "input-prefix": given, "output-prefix": outputPrefix } = flags;
+  const given = flags["input-prefix"];
   const isInside = given !== undefined && given !== stackPrefix && given.startsWith(stackPrefix);
-  if (!isInside || outputPrefix !== undefined) return;
+  const hasResultPrefixes = flags["output-prefix"] !== undefined && flags["errors-prefix"] !== undefined;
+  if (!isInside || hasResultPrefixes) return;
   const flag = shellFlag("folder", given.slice(stackPrefix.length));
   throw new UsageError(
     `--input-prefix ${quote(given)} is a folder of ${stackPrefix}, and its results have a folder of their own too: pass ${flag} instead, or give all three prefixes`,

@@ -6,6 +6,11 @@ import { shellFlag, UsageError } from "../command.ts";
 /** The flag's value with one slash at its end, or "" if the flag was not given. */
 export function parseFolder(flag: string | undefined): string {
   if (flag === undefined) return "";
+  if (/[\\\p{Cc}]/u.test(flag)) {
+    throw new UsageError(
+      `--folder must be a name such as week1 or 2026/week1, with no backslash or control character, found ${quote(flag)}`,
+    );
+  }
   const levels = flag.replace(/\/$/, "").split("/");
   // A URL has an empty level, after its scheme.
   if (levels.some((level) => ["", ".", ".."].includes(level))) {

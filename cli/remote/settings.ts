@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { NODE_REGION_CONFIG_OPTIONS, parseKnownFiles } from "@smithy/core/config";
+import { UsageError } from "../command.ts";
 import { unreadable } from "../io.ts";
 import { type AccountFlags, readCdkSettings } from "./cdk-settings.ts";
 
@@ -89,8 +90,13 @@ function readCaBundle(path: string | undefined): Buffer | undefined {
   }
 }
 
-/** The CDK also takes a SOCKS or a PAC URL. Those count here as no setting at all. */
-function supportedProxy(proxy: string | undefined): string | undefined {
-  const isSupported = proxy === "" || /^https?:/i.test(`${proxy}`);
-  return isSupported ? proxy : undefined;
+/** The CDK also takes a SOCKS or a PAC URL. Ignoring one would send the requests past that proxy. */
+function supportedProxy(proxy: unknown): string | undefined {
+  // As in the CDK, a value such as null counts as no setting.
+  if (typeof proxy !== "string") return undefined;
+  if (proxy === "" || /^https?:/i.test(proxy)) return proxy;
+  // The message leaves the URL out, since that may hold a password.
+  throw new UsageError(
+    "the CDK's proxy, from CDK_PROXY, cdk.json or ~/.cdk.json, is not an HTTP or HTTPS URL, and this command cannot use SOCKS or PAC: set CDK_PROXY to an HTTP URL, or to an empty value for no proxy",
+  );
 }

@@ -174,13 +174,35 @@ describe("the network's settings", () => {
   it.each([
     [{ proxy: "" }, false],
     [{ proxy: null, caBundlePath: "" }, true],
-    [{ proxy: "socks5://127.0.0.1:9", caBundlePath: "absent.pem" }, true],
+    [{ proxy: null, caBundlePath: "absent.pem" }, true],
   ])("%j in cdk.json leaves AWS_CA_BUNDLE in force, and HTTPS_PROXY: %s", async (settings, isProxied) => {
     const web = await webProxy(s3.secure.url);
     const below = JSON.stringify({ proxy: "http://127.0.0.1:9", caBundlePath: "cdk.json" });
     const cwd = folderWith({ "cdk.json": JSON.stringify({ caBundlePath: "", ...settings }), ".cdk.json": below });
     const env = { ...trusting(), HOME: cwd, AWS_ENDPOINT_URL: s3.secure.url, HTTPS_PROXY: web.url };
     expect([(await status(env, cwd)).code, web.seen.length > 0]).toEqual([0, isProxied]);
+  });
+
+  it.each(["socks5://me:secret@127.0.0.1:9", "pac+http://me:secret@127.0.0.1:9/proxy.pac", "me:secret@127.0.0.1:9"])(
+    "stop a command, which does not print the URL, where the CDK's proxy is %s",
+    async (url) => {
+      const settings = JSON.stringify({ proxy: url });
+      const advice = "set CDK_PROXY to an HTTP URL, or to an empty value";
+      for (const [files, env] of [[{}, { CDK_PROXY: url }], [{ "cdk.json": settings }], [{ ".cdk.json": settings }]]) {
+        const cwd = folderWith(files);
+        const result = await submit(cwd, ["-"], { input: SAMPLE, env: { HOME: cwd, ...env } });
+        expect(result).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(advice) });
+        expect(result.stderr).not.toMatch(/secret|127/);
+      }
+      expect(proxy.requests).toEqual([]);
+    },
+  );
+
+  it("follow CDK_PROXY, as an HTTP URL or empty, where cdk.json has a SOCKS proxy", async () => {
+    const web = await webProxy(proxy.url);
+    const cwd = folderWith({ "cdk.json": '{ "proxy": "socks5://127.0.0.1:9" }' });
+    expect([(await status({ CDK_PROXY: "" }, cwd)).code, web.seen.length > 0]).toEqual([0, false]);
+    expect([(await status({ CDK_PROXY: web.url }, cwd)).code, web.seen.length > 0]).toEqual([0, true]);
   });
 
   it("still have the server's name checked through a proxy", async () => {

@@ -41,7 +41,7 @@ describe("--folder", () => {
     ["wed", "wed/"],
     ["2026/week 1/", "2026/week 1/"],
     ["é 路+100% &?#*/..x", "é 路+100% &?#*/..x/"],
-    ["-it's $(touch x)\\", "-it's $(touch x)\\/"],
+    ["-it's $(touch x)", "-it's $(touch x)/"],
   ])("%j has status and retry see only that folder, and name its inputs from there", async (name, path) => {
     const flag = `--folder=${name}`;
     const cwd = folderWith({ good: SAMPLE, bad: GARBLED });
@@ -77,14 +77,28 @@ describe("--folder", () => {
     expect([result.stderr, uploads()]).toEqual([expect.stringContaining("line 19"), ["a/mon/stdin"]]);
   });
 
-  it.each(["", "/", "/mon", "mon//", "a//b", ".", "..", "./mon", "a/../b", "s3://bucket/input/mon", "x".repeat(1_020)])(
-    "is refused before any request, in case %#",
-    async (name) => {
-      const results = await Promise.all(COMMANDS.map((args) => command([...args, ...BUCKET, "--folder", name])));
-      const refused = { code: 2, stdout: "", stderr: expect.stringMatching(/^hyperloop \w+: .*--folder.*\n$/) };
-      expect([results, proxy.requests]).toEqual([[refused, refused, refused], []]);
-    },
-  );
+  it.each([
+    "",
+    "/",
+    "/mon",
+    "mon//",
+    "a//b",
+    ".",
+    "..",
+    "./mon",
+    "a/../b",
+    "s3://bucket/input/mon",
+    ".\\week1\\",
+    "2026\\week1",
+    "week1\r",
+    "a\tb",
+    "\u009b",
+    "x".repeat(1_020),
+  ])("is refused before any request, in case %#", async (name) => {
+    const results = await Promise.all(COMMANDS.map((args) => command([...args, ...BUCKET, "--folder", name])));
+    const refused = { code: 2, stdout: "", stderr: expect.stringMatching(/^hyperloop \w+: .*--folder.*\n$/) };
+    expect([results, proxy.requests]).toEqual([[refused, refused, refused], []]);
+  });
 });
 
 describe("with --folder, the advice", () => {
@@ -123,6 +137,7 @@ describe("an --input-prefix inside the stack's own", () => {
     [["--input-prefix", "a/week1/"], "--folder week1/"],
     [["--input-prefix", "a/week 1", "--errors-prefix", "c/x/"], "--folder='week 1'"],
     [[...BUCKET, "--input-prefix", "input/week1/"], "--folder week1/"],
+    [[...BUCKET, "--input-prefix", "input/w/", "--output-prefix", "output/w/"], "--folder w/"],
   ])("in %j is refused, with the advice %s", async (flags, advice) => {
     const { env } = await cloudFormation({ HyperloopStack: { BucketName: s3.bucket, InputPrefix: "a/" } });
     const results = await Promise.all(COMMANDS.map((args) => command([...args, ...flags], { env })));
