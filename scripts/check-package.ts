@@ -175,12 +175,12 @@ try {
   console.log("Renamed, in an npm workspace and under umask 027: it installs, solves and synthesizes.");
   checkFork(join(work, "fork-user"), fork, join(work, tarball));
   console.log("Under an alias with Yarn's Plug'n'Play, a fork deploys its own code, beside the original.");
-  for (const npm of ["npm@10", "npm@11", "npm@12"]) {
-    checkNpx(join(work, npm), npm);
-    console.log(`On ${npm}, npx in a checkout says what to run before the install, and after it solves with no build.`);
-  }
   const installers = join(work, "installers");
   installOtherInstallers(installers);
+  for (const npm of ["npm@10", "npm@11", "npm@12"]) {
+    checkNpx(join(work, npm), npm, join(installers, "node_modules", ".bin", "yarn"));
+    console.log(`On ${npm}, npx in a checkout says what to run before the install, and after it solves with no build.`);
+  }
   for (const installer of ["yarn", "bun"] as const) checkRebuild(installers, installer);
   console.log("Through npx, an install with Yarn 1 or Bun builds again.");
   if (gitUrl) {

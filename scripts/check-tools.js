@@ -1,8 +1,4 @@
 // Comes before any script in TypeScript, and says what to do where that one would end in a stack trace.
-import { missingToolsMessage } from "./tools.js";
+import { checkTools } from "./tools.js";
 
-const message = missingToolsMessage();
-if (message) {
-  console.error(message);
-  process.exitCode = 1;
-}
+if (!checkTools()) process.exitCode = 1;

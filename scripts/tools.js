@@ -20,3 +20,10 @@ export function missingToolsMessage() {
     'Put Node 24 on the PATH or, if npm skipped the install scripts, run "npm ci --ignore-scripts=false".'
   );
 }
+
+/** Prints what is missing, if anything is. Returns whether all tools are there. */
+export function checkTools() {
+  const message = missingToolsMessage();
+  if (message) console.error(message);
+  return message === undefined;
+}

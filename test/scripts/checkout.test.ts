@@ -67,6 +67,14 @@ describe("prepare", () => {
     expect(await prepare("exec", files, { flags })).toEqual({ code: 0, stdout: "", stderr: "" });
   });
 
+  it.each(["yarn/1.22.22 npm/? node/v24.21.0", "pnpm/10.0.0 npm/? node/v24.21.0", "bun/1.3.0 npm/? node/v24.3.0"])(
+    "succeeds with nothing installed, under an npx that has inherited the user agent %s",
+    async (userAgent) => {
+      const result = await prepare("exec", {}, { variables: { npm_config_user_agent: userAgent } });
+      expect(result).toEqual({ code: 0, stdout: "", stderr: "" });
+    },
+  );
+
   it("under npx builds where only dist is missing", async () => {
     expect(await prepare("exec", ESBUILD)).toEqual({ code: 0, stdout: "built\n", stderr: "" });
   });
