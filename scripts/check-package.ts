@@ -83,7 +83,7 @@ function checkTuning(folder: string, runtimes: Record<string, string>): void {
   const input = [...generate("ladder", { cities: 20_000, cases: 2 })].join("");
   writeFileSync(join(folder, "large.txt"), input);
   writeFileSync(join(folder, "large.gz"), gzipSync(input));
-  writeFileSync(join(folder, "large.utf-16be"), Buffer.from(input, "utf16le").swap16());
+  writeFileSync(join(folder, "large.utf-16be"), Buffer.from(`\ufeff${input}`, "utf16le").swap16());
   const solved = { code: 0, stdout: run(folder, process.execPath, ...solve, "large.txt"), stderr: "" };
   const missing = { code: 3, stdout: "", stderr: "hyperloop solve: cannot read nowhere: no such file or directory\n" };
   for (const [name, program] of Object.entries(runtimes)) {

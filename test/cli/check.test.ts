@@ -37,7 +37,11 @@ describe("check", () => {
     ["3\n1 two 4\n", 2, 'wrong format: case 1: expected city 2 of 3, found "two"'],
     ["3\n1 2 4\n", 2, "wrong format: case 2: expected the number of cities on the route, found the end of the output"],
     [`3\n1 2 4\n${SECOND}7`, 2, 'wrong format: expected nothing after the last route, found "7"'],
-    ["%PDF-1.7", 2, "wrong format: case 1: expected UTF-8 or UTF-16 text, plain or in gzip, found a PDF document"],
+    [
+      "%PDF-1.7",
+      2,
+      "wrong format: case 1: expected UTF-8 text, or UTF-16 with a byte-order mark, plain or in gzip, found a PDF document",
+    ],
   ])("judges %j with exit code %i", async (output, code, verdict) => {
     expect(await check(SAMPLE, output)).toEqual({ code, stdout: `${verdict}\n`, stderr: "" });
   });

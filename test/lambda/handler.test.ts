@@ -264,7 +264,7 @@ describe("the limits", () => {
 
   it.each([
     ["plain text", SAMPLE, RegExp(`, or turn on fanOut, with a sliceBytes below the file's ${SAMPLE.length} bytes$`)],
-    ["UTF-16", Buffer.from(SAMPLE, "utf16le"), /^(?!.*sliceBytes).*, or save the file as UTF-8/],
+    ["UTF-16", Buffer.from(`\ufeff${SAMPLE}`, "utf16le"), /^(?!.*sliceBytes).*, or save the file as UTF-8/],
     ["gzip", gzipSync(SAMPLE), /^(?!.*fanOut).*, or split the file between cases$/],
   ])("advise more memory first when time runs out, and then only what can help %s", async (name, body, ending) => {
     const remaining = () => (proxy.operations().includes("GetObject") ? 1_000 : 900_000);

@@ -10,8 +10,6 @@ const PLAIN = {
   "a byte-order mark": (text) => `\ufeff${text}`,
   "UTF-16LE": (text) => utf16le(`\ufeff${crlf(text)}`),
   "UTF-16BE": (text) => utf16le(`\ufeff${text}`).swap16(),
-  "UTF-16LE with no mark": utf16le,
-  "UTF-16BE with no mark": (text) => utf16le(text).swap16(),
   "UTF-16 with non-breaking spaces": (text) => utf16le(`\ufeff${text.replaceAll(" ", "\u00a0\u202f")}\x1a`),
   "UTF-16 with a one-byte Ctrl-Z": (text) => Buffer.concat([utf16le(`\ufeff${text}`), Buffer.of(0x1a)]),
   tabs: (text) => text.replaceAll(" ", "\t"),
@@ -60,8 +58,8 @@ const PASTED = {
 const ENCODINGS = {
   "UTF-8": (text) => text,
   "UTF-16": (text) => utf16le(`\ufeff${crlf(text)}`),
-  "UTF-16LE with no mark": utf16le,
-  "UTF-16BE with no mark": (text) => utf16le(text).swap16(),
+  "UTF-16LE with LF": (text) => utf16le(`\ufeff${text}`),
+  "UTF-16BE": (text) => utf16le(`\ufeff${text}`).swap16(),
 };
 
 const inEachEncoding = Object.entries(PASTED).flatMap(([name, paste]) =>

@@ -33,11 +33,6 @@ const OTHER_FORMATS = [
 const TAR_SIGNATURES = ["ustar\0", "ustar  \0"];
 const TAR_SIGNATURE_OFFSET = 257;
 
-// Read two bytes at a time, the head has a line end before any NUL character, or is all ASCII text. That text may have
-// a Ctrl-Z (`\cZ`), and one byte left over.
-const UTF_16LE_WITHOUT_BOM = /^((?!\0\0)..)*[\r\n]\0|^([\t-\r\cZ -~]\0)+.?$/s;
-const UTF_16BE_WITHOUT_BOM = /^((?!\0\0)..)*\0[\r\n]|^(\0[\t-\r\cZ -~])+.?$/s;
-
 /** A head with this many control characters is binary data. */
 const BINARY_CONTROL_COUNT = 4;
 
@@ -52,7 +47,8 @@ export function isGzip(head: Uint8Array): boolean {
 export function encodingOf(head: Uint8Array): Encoding {
   const sniffed = sniff(head);
   if (sniffed.kind === "text") return sniffed;
-  throw new InputError("NOT_TEXT", `expected UTF-8 or UTF-16 text, plain or in gzip, found ${sniffed.description}`);
+  const expected = "UTF-8 text, or UTF-16 with a byte-order mark, plain or in gzip";
+  throw new InputError("NOT_TEXT", `expected ${expected}, found ${sniffed.description}`);
 }
 
 /** Where the text begins in a file of plain UTF-8. Undefined for any other file, which cannot be sliced. */
@@ -72,8 +68,6 @@ function sniff(head: Uint8Array): Sniffed {
   if (start.startsWith("\xef\xbb\xbf")) return { kind: "text", name: "utf-8", bomBytes: 3 };
   if (start.startsWith("\xff\xfe")) return { kind: "text", name: "utf-16le", bomBytes: 2 };
   if (start.startsWith("\xfe\xff")) return { kind: "text", name: "utf-16be", bomBytes: 2 };
-  if (UTF_16LE_WITHOUT_BOM.test(start)) return { kind: "text", name: "utf-16le", bomBytes: 0 };
-  if (UTF_16BE_WITHOUT_BOM.test(start)) return { kind: "text", name: "utf-16be", bomBytes: 0 };
 
   // A file that starts with a number is an input with a bad line, and the parser can say which line that is.
   const startsWithNumber = /^\s*\d+[\s,;]/.test(start);

@@ -25,7 +25,7 @@ describe("a file in an output's place", () => {
       "another input": OTHER.input,
       "an input with ten cities": "1\n10 1\n1 10 7\n",
       "an input in gzip": gzipSync(SAMPLE),
-      "an input in UTF-16": Buffer.from(SAMPLE, "utf16le"),
+      "an input in UTF-16": Buffer.from(`\ufeff${SAMPLE}`, "utf16le"),
       "text with the numbers of an output": "Chapter 2, section 1 \n",
       "a fraction": "2\n1.5 3\n",
       "one number": "7\n",

@@ -29,7 +29,7 @@ describe("in a realm of its own, with no more of Node's globals than Jest's jsdo
     ["a Uint8Array", new Uint8Array(padded)],
     ["chunks", inChunks(SAMPLE, 7)],
     ["gzip", gzipSync(SAMPLE)],
-    ["UTF-16", Buffer.from(SAMPLE, "utf16le")],
+    ["UTF-16", Buffer.from(`\ufeff${SAMPLE}`, "utf16le")],
     ["text with a title", `Routes\n${SAMPLE}`],
   ])("takes %s", async (_, source) => {
     expect(await solve(source)).toBe(SAMPLE_OUTPUT);

@@ -39,7 +39,7 @@ describe("an upload larger than one slice", () => {
   it.each([
     ["no larger than one slice", SAMPLE, SAMPLE.length, SOLVED],
     ["gzip", gzipSync(SAMPLE), 10, SOLVED],
-    ["UTF-16", Buffer.from(SAMPLE, "utf16le"), 10, SOLVED],
+    ["UTF-16", Buffer.from(`\ufeff${SAMPLE}`, "utf16le"), 10, SOLVED],
     ["a PDF", "%PDF-1.7 and so on", 10, { report: expect.objectContaining({ code: "NOT_TEXT" }) }],
     ["only a byte-order mark", "\ufeff", 1, { report: expect.objectContaining({ code: "EMPTY_FILE" }) }],
   ])("goes the single way if it is %s", async (name, body, sliceBytes, result) => {

@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { generated, inChunks, refusalOf, SAMPLE, SAMPLE_OUTPUT, solve } from "../../../support/inputs.ts";
 
@@ -15,22 +16,37 @@ describe.each([
   });
 
   it.each([
-    ["a title of 255 characters in another script", encode(`${"输".repeat(255)}\n${SAMPLE}`)],
-    ["a longer title in ASCII", encode(`${"x".repeat(300)}\n${SAMPLE}`)],
-    ["one line and a Ctrl-Z", encode(`${ONE_LINE}\x1a`)],
-    ["one line and a one-byte Ctrl-Z", Buffer.concat([encode(ONE_LINE), CTRL_Z])],
-  ])("needs no mark with %s", async (_, input) => {
+    ["a long title in another script", encode(`\ufeff${"输".repeat(256)}\n${SAMPLE}`)],
+    ["a long title in ASCII", encode(`\ufeff${"x".repeat(300)}\n${SAMPLE}`)],
+    ["one line and a Ctrl-Z", encode(`\ufeff${ONE_LINE}\x1a`)],
+    ["one line and a one-byte Ctrl-Z", Buffer.concat([encode(`\ufeff${ONE_LINE}`), CTRL_Z])],
+  ])("is read with %s", async (_, input) => {
     expect(await solve(input)).toBe(SAMPLE_OUTPUT);
   });
 
-  it("needs its mark with a longer title in another script", async () => {
-    const text = `${"输".repeat(256)}\n${SAMPLE}`;
-    expect(await solve(encode(`\ufeff${text}`))).toBe(SAMPLE_OUTPUT);
-    expect(await refusalOf(encode(text))).toMatchObject({ code: "NOT_A_NUMBER" });
+  it.each([
+    ["plain", encode(SAMPLE)],
+    ["on one line", encode(ONE_LINE)],
+    ["under a title", encode(`Input\r\n${SAMPLE}`)],
+    ["in gzip", gzipSync(encode(SAMPLE))],
+  ])("with no mark, %s, is refused with a message that asks for one", async (_, input) => {
+    const message = expect.stringContaining("UTF-16 with a byte-order mark");
+    expect(await refusalOf(input)).toMatchObject({ code: "NOT_TEXT", message });
   });
 
   it.each([1, 2, 3])("is refused if it ends after %i of a character's four bytes", async (bytes) => {
     const input = Buffer.concat([encode(`\ufeff${SAMPLE}`), encode("🚄").subarray(0, bytes)]);
     expect(await refusalOf(input)).toMatchObject({ code: "TRAILING_DATA", line: 21 });
   });
+});
+
+it.each([
+  ["before", "1\n3 3\n1 2 4\n2 3 1\0\n3 1 9\n", '"2 3 1\\u0000"'],
+  ["after", "1\n3 3\n1 2 4\n\x002 3 1\n3 1 9\n", '"\\u00002 3 1"'],
+])("UTF-8 with a NUL %s a line end is not taken for UTF-16", async (_, text, found) => {
+  // A space in front moves the NUL between an even and an odd offset.
+  for (const input of [text, ` ${text}`]) {
+    const message = expect.stringContaining(found);
+    expect(await refusalOf(input)).toMatchObject({ code: "NOT_A_NUMBER", line: 4, message });
+  }
 });
