@@ -14,8 +14,8 @@ interface Notifications {
   readonly NotificationConfiguration?: { readonly EventBridgeConfiguration?: object };
 }
 
-/** Adds an info message if the trigger is at risk. `reference` is the bucket on which the trigger was added. */
-export function noteTriggerAtRisk(scope: Construct, reference: IBucket, trigger: ResolvedProps["trigger"]): void {
+/** Adds a warning if the trigger is at risk. `reference` is the bucket on which the trigger was added. */
+export function warnOfTriggerAtRisk(scope: Construct, reference: IBucket, trigger: ResolvedProps["trigger"]): void {
   // A validation runs once the construct's stage is complete, so it also sees what is added after the construct.
   scope.node.addValidation({
     validate: (): string[] => {
@@ -23,8 +23,8 @@ export function noteTriggerAtRisk(scope: Construct, reference: IBucket, trigger:
         // The CDK makes it as Bucket/Notifications/Resource.
         const owner = resource.node.scope?.node.scope as IBucket | undefined;
         if (!owner || owner === reference || !isSameBucket(owner, reference)) continue;
-        // A warning would fail `cdk synth --strict` in an app that deploys today.
-        if (removesTrigger(resource, trigger)) Annotations.of(scope).addInfo(describeRisk(owner, trigger));
+        if (!removesTrigger(resource, trigger)) continue;
+        Annotations.of(scope).addWarningV2("hyperloop:triggerAtRisk", describeRisk(owner, trigger));
       }
       return [];
     },

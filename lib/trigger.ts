@@ -7,7 +7,7 @@ import { LambdaDestination } from "aws-cdk-lib/aws-s3-notifications";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import type { ResolvedProps } from "./resolve-props.ts";
-import { noteTriggerAtRisk } from "./trigger-risk.ts";
+import { warnOfTriggerAtRisk } from "./trigger-risk.ts";
 
 /** What `sharedReference` has returned, by stack and then by bucket name. */
 const referencesByStack = new WeakMap<Stack, Map<string, IBucket>>();
@@ -18,7 +18,7 @@ type TriggerScope = Construct & { bucket: IBucket; function: IFunction; failureQ
 export function triggerOnUpload(scope: TriggerScope, { trigger, prefixes }: ResolvedProps): void {
   const prefix = prefixes.input;
   const bucket = sharedReference(scope);
-  noteTriggerAtRisk(scope, bucket, trigger);
+  warnOfTriggerAtRisk(scope, bucket, trigger);
   if (trigger === "notification") {
     bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(scope.function), { prefix });
     return;

@@ -1,4 +1,4 @@
-import { Aspects, NestedStack, Stack, Stage } from "aws-cdk-lib";
+import { Aspects, Annotations as CoreAnnotations, NestedStack, Stack, Stage } from "aws-cdk-lib";
 import { Annotations, Match, Template } from "aws-cdk-lib/assertions";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { SqsDestination } from "aws-cdk-lib/aws-s3-notifications";
@@ -14,7 +14,7 @@ function notify(bucket) {
   bucket.addObjectCreatedNotification(new SqsDestination(queue), { prefix: "output/" });
 }
 
-/** Synthesizes a bucket in stack Storage and the construct in stack A, and returns the construct's info messages. */
+/** Synthesizes a bucket in stack Storage and the construct in stack A, and returns the construct's warnings. */
 function messagesOf({ context, bucketProps, trigger, before, after = notify, reference = (bucket) => bucket }) {
   const app = newApp(context);
   const bucket = new Bucket(new Stack(app, "Storage"), "Data", bucketProps);
@@ -23,13 +23,13 @@ function messagesOf({ context, bucketProps, trigger, before, after = notify, ref
   new Hyperloop(stack, "Hyperloop", { bucket: reference(bucket, stack), trigger });
   after(bucket);
   const annotations = Annotations.fromStack(stack);
-  expect(annotations.findWarning("/A/Hyperloop", Match.anyValue())).toEqual([]);
-  return annotations.findInfo("/A/Hyperloop", Match.anyValue()).map(({ entry }) => entry.data);
+  expect(annotations.findInfo("/A/Hyperloop", Match.anyValue())).toEqual([]);
+  return annotations.findWarning("/A/Hyperloop", Match.anyValue()).map(({ entry }) => entry.data);
 }
 
 const nothing = () => {};
 
-describe("synthesis says that the bucket's own stack can remove the trigger", () => {
+describe("synthesis warns that the bucket's own stack can remove the trigger", () => {
   it.each(
     Object.entries({
       "where a notification is added after the construct": {},
@@ -60,7 +60,7 @@ describe("synthesis says that the bucket's own stack can remove the trigger", ()
     const bucket = new Bucket(parent, "Data");
     const { node } = new Hyperloop(new NestedStack(parent, "Nested"), "Hyperloop", { bucket });
     notify(bucket);
-    expect(Annotations.fromStack(parent).findInfo(`/${node.path}`, Match.stringLikeRegexp(FLAG))).toHaveLength(1);
+    expect(Annotations.fromStack(parent).findWarning(`/${node.path}`, Match.stringLikeRegexp(FLAG))).toHaveLength(1);
   });
 
   it("where the bucket is in a nested stack, which it names by its path", () => {
@@ -68,8 +68,20 @@ describe("synthesis says that the bucket's own stack can remove the trigger", ()
     const bucket = new Bucket(new NestedStack(parent, "Nested"), "Data");
     new Hyperloop(parent, "Hyperloop", { bucket });
     notify(bucket);
-    const [{ entry }] = Annotations.fromStack(parent).findInfo("/Parent/Hyperloop", Match.anyValue());
+    const [{ entry }] = Annotations.fromStack(parent).findWarning("/Parent/Hyperloop", Match.anyValue());
     expect(entry.data).toContain("The bucket Parent/Nested/Data has notifications in stack Parent/Nested. ");
+  });
+
+  it("under an id, by which the warning can be acknowledged", () => {
+    expect(messagesOf({})).toEqual([expect.stringContaining("[ack: hyperloop:triggerAtRisk]")]);
+    for (const path of [["A"], ["A", "Hyperloop"]]) {
+      const after = (bucket) => {
+        notify(bucket);
+        const scope = path.reduce((parent, id) => parent.node.findChild(id), bucket.node.root);
+        CoreAnnotations.of(scope).acknowledgeWarning("hyperloop:triggerAtRisk");
+      };
+      expect(messagesOf({ after })).toEqual([]);
+    }
   });
 
   it("and adds nothing to that stack", () => {
@@ -119,7 +131,7 @@ describe("the construct looks only inside its own stage", () => {
     notify(new Bucket(new Stack(ownersScope(stage), "Storage"), "Data", { bucketName: "my-data" }));
     const stack = new Stack(stage, "A");
     new Hyperloop(stack, "Hyperloop", { bucket: Bucket.fromBucketName(stack, "Data", "my-data") });
-    return Annotations.fromStack(stack).findInfo("*", Match.stringLikeRegexp(FLAG));
+    return Annotations.fromStack(stack).findWarning("*", Match.stringLikeRegexp(FLAG));
   }
 
   it("and finds an owner there", () => {
