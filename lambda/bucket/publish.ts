@@ -42,7 +42,7 @@ export async function publish(file: FileObjects, solution: Solution): Promise<Pu
   if (!(await isLatestUpload(file.input, stamp))) return { kind: "superseded" };
 
   // 2. Write one result, and delete the other.
-  const { refusal } = await writeResult(file, solution);
+  const refusal = await writeResult(file, solution);
 
   // 3. Confirm that the result is there, and that the input has not been replaced since.
   const written = refusal ? file.report : file.output;
@@ -56,50 +56,52 @@ export function requiresRestart(error: unknown): boolean {
   return isErrorNamed(error, "ObjectChanged", "NoSuchKey", "NoSuchUpload");
 }
 
-/** Resolves to the refusal that it reported, if the input's result is now a report. */
-async function writeResult(file: FileObjects, solution: Solution): Promise<{ refusal?: Refusal }> {
-  const { stamp, output } = solution;
-  const { refusal } = solution.refusal ? solution : await writeOutput(file.output, output);
-
-  if (refusal && !(await isSolvedByDuplicate(file, refusal, stamp))) {
-    await replaceOutputWithReport(file, refusal, stamp);
-    // A duplicate that ended just before the report was written has not seen it, and so has not deleted it.
-    if (!(await isSolvedByDuplicate(file, refusal, stamp))) return { refusal };
+/** Resolves to the refusal that it reported, or to undefined if the input's result is now an output. */
+async function writeResult(file: FileObjects, solution: Solution): Promise<Refusal | undefined> {
+  const refusal = solution.refusal ?? (await writeOutput(file.output, solution.output));
+  if (refusal) {
+    const result = await replaceOutputWithReport(file, refusal, solution.stamp);
+    if (result === "reported") return refusal;
   }
   await deleteIfOurs(file.report);
-  return {};
+  return undefined;
 }
 
 /** Resolves to a refusal if someone else's object has the output's key. */
-async function writeOutput(object: S3Object, output: Upload): Promise<{ refusal?: Refusal }> {
+async function writeOutput(object: S3Object, output: Upload): Promise<Refusal | undefined> {
   await output.sendLastPart();
   // If the response to a completion is lost, the SDK's retry gets NoSuchUpload. Step 3 finds out whether it worked.
   const write = await writeIfFreeOrOurs(object, (condition) =>
     ignoreErrors(["NoSuchUpload"], output.commit(condition)),
   );
-  if (write === "sent") return {};
+  if (write === "sent") return undefined;
   const advice = 'move that object and run "hyperloop retry --refused", or deploy with another outputPrefix';
-  return {
-    refusal: { code: "OUTPUT_EXISTS", message: `cannot write the output: ${describeNotOurs(object)}: ${advice}` },
-  };
+  return { code: "OUTPUT_EXISTS", message: `cannot write the output: ${describeNotOurs(object)}: ${advice}` };
 }
 
-async function isSolvedByDuplicate(file: FileObjects, { code }: Refusal, stamp: Stamp): Promise<boolean> {
-  return CODES_THAT_YIELD_TO_AN_OUTPUT.includes(code) && (await isResultOf(file.output, stamp));
-}
-
-async function replaceOutputWithReport(file: FileObjects, refusal: Refusal, stamp: Stamp): Promise<void> {
-  const { problem } = await writeReport(file.report, refusal, stamp);
-  // Even with no report, an earlier upload's output must not pass for this one's.
+/** After "solved-by-duplicate", the output stays, and the caller must delete any report. */
+async function replaceOutputWithReport(
+  file: FileObjects,
+  refusal: Refusal,
+  stamp: Stamp,
+): Promise<"reported" | "solved-by-duplicate"> {
   const yieldsToOutput = CODES_THAT_YIELD_TO_AN_OUTPUT.includes(refusal.code);
+  if (yieldsToOutput && (await isResultOf(file.output, stamp))) return "solved-by-duplicate";
+
+  const problem = await writeReport(file.report, refusal, stamp);
+  // Even with no report, an earlier upload's output must not pass for this one's.
   await deleteIfOurs(file.output, { unlessResultOf: yieldsToOutput ? stamp : undefined });
   if (problem) throw new Error(`cannot write the report: ${problem}. The report: ${refusal.message}`);
+
+  // A duplicate that ended just before the report was written has not seen it, and so has not deleted it.
+  if (yieldsToOutput && (await isResultOf(file.output, stamp))) return "solved-by-duplicate";
+  return "reported";
 }
 
 /** Resolves to a problem if the report's key cannot be used. */
-async function writeReport(object: S3Object, refusal: Refusal, stamp: Stamp): Promise<{ problem?: string }> {
+async function writeReport(object: S3Object, refusal: Refusal, stamp: Stamp): Promise<string | undefined> {
   const { client, location } = object;
-  if (!keyFits(location.Key)) return { problem: describeLongKey(location.Key) };
+  if (!keyFits(location.Key)) return describeLongKey(location.Key);
 
   const { code, message, line } = refusal;
   const report: Report = { version: 1, code, message, line, case: refusal.case };
@@ -114,8 +116,8 @@ async function writeReport(object: S3Object, refusal: Refusal, stamp: Stamp): Pr
   const write = await writeIfFreeOrOurs(object, (condition) =>
     client.send(new PutObjectCommand({ ...request, ...condition })),
   );
-  if (write === "sent") return {};
-  return { problem: `${describeNotOurs(object)}: move that object, or deploy with another errorsPrefix` };
+  if (write === "sent") return undefined;
+  return `${describeNotOurs(object)}: move that object, or deploy with another errorsPrefix`;
 }
 
 function describeNotOurs({ location }: S3Object): string {
