@@ -32,12 +32,15 @@ export async function run(args: string[]): Promise<number> {
   const { positionals } = parse(asXml ? args.slice(0, 4) : args, {}, { required: ["INPUT", "OUTPUT"], max: 4 });
   const [input, output, answer, report] = positionals;
 
-  // A judge passes ANSWER, and may read the verdict from standard error. There the checker's failure is a verdict too.
-  const isCalledByJudge = answer !== undefined;
   const checked = check({ input, output, report, asXml });
+  // A judge passes ANSWER, and may read the verdict from standard error. There any error is a verdict too.
+  const isCalledByJudge = answer !== undefined;
   const { name, reason } = await (isCalledByJudge ? checked.catch(checkerFailure) : checked);
+
+  const hasFailed = name === "checker failed";
   if (isCalledByJudge) warn(`${VERDICTS[name].words} ${printable(output)}: ${reason}`);
-  if (name !== "checker failed") printVerdict(`${name}: ${reason}`);
+  else if (hasFailed) warn(`hyperloop check: ${reason}`);
+  if (!hasFailed) printVerdict(`${name}: ${reason}`);
   return VERDICTS[name].exitCode;
 }
 
@@ -48,7 +51,7 @@ interface CheckOptions {
   readonly asXml: boolean;
 }
 
-/** Judges the output, and writes the report if there is to be one. Throws if the checker itself fails. */
+/** Judges the output, and writes any report. Throws only for wrong usage, or if the report cannot be written. */
 async function check({ input, output, report, asXml }: CheckOptions): Promise<Verdict> {
   if (input === "-" && output === "-") throw new UsageError("only one of INPUT and OUTPUT can be standard input");
   if (report !== undefined && !mayWriteReport(report)) {
@@ -59,7 +62,6 @@ async function check({ input, output, report, asXml }: CheckOptions): Promise<Ve
 
   const verdict = await judge(input, output).catch(checkerFailure);
   if (report !== undefined) writeReport(report, verdict, asXml);
-  if (verdict.name === "checker failed") throw new Error(verdict.reason);
   return verdict;
 }
 
