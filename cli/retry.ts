@@ -1,7 +1,8 @@
 import { OUTPUTS } from "../lambda/bucket/settings.ts";
 import { counted, EXIT, parse, printable, UsageError } from "./command.ts";
 import { printLine, warn } from "./io.ts";
-import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, type Deployment, findDeployment } from "./remote/deployment.ts";
+import { type Deployment, findDeployment } from "./remote/deployment.ts";
+import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS } from "./remote/deployment-flags.ts";
 import { adviseCommand } from "./remote/folder.ts";
 import { InputCounts } from "./remote/input-counts.ts";
 import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";

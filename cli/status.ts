@@ -1,6 +1,7 @@
 import { EXIT, escapeControls, parse, printable } from "./command.ts";
 import { warn, write } from "./io.ts";
-import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
+import { findDeployment } from "./remote/deployment.ts";
+import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS } from "./remote/deployment-flags.ts";
 import { adviseCommand } from "./remote/folder.ts";
 import { InputCounts } from "./remote/input-counts.ts";
 import { type InputEntry, inputsUrl, listInputs } from "./remote/list-inputs.ts";

@@ -1,5 +1,6 @@
 import { EXIT, parse } from "./command.ts";
-import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS, findDeployment } from "./remote/deployment.ts";
+import { findDeployment } from "./remote/deployment.ts";
+import { DEPLOYMENT_HELP, DEPLOYMENT_OPTIONS } from "./remote/deployment-flags.ts";
 import { Batch } from "./submit/batch.ts";
 import { toStdout } from "./submit/destinations.ts";
 import { listFiles } from "./submit/files.ts";

@@ -1,52 +1,15 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import pLimit, { type LimitFunction } from "p-limit";
-import { DEFAULT_PREFIXES, keysFor, type Prefixes, resolvePrefixes } from "../../lambda/bucket/layout.ts";
+import { keysFor, type Prefixes } from "../../lambda/bucket/layout.ts";
 import { type FileObjects, objectsOf } from "../../lambda/bucket/objects.ts";
 import { DEFAULT_STACK, OUTPUTS } from "../../lambda/bucket/settings.ts";
-import { quote } from "../../lambda/core/model/input-error.ts";
-import { messageOf, shellFlag, UsageError, wholeNumber } from "../command.ts";
 import { requireClearTarget } from "./clear-target.ts";
 import { connect } from "./connect.ts";
-import { appendFolder, parseFolder } from "./folder.ts";
+import { type DeploymentFlags, parseFlags, prefixesOf } from "./deployment-flags.ts";
+import { appendFolder } from "./folder.ts";
 import { prepareEnvironment } from "./sdk-environment.ts";
 import { Session } from "./session.ts";
 import type { StackOutputs } from "./stack.ts";
-
-/** A little longer than the function's longest timeout, of 900 s. */
-const DEFAULT_TIMEOUT_SECONDS = 960;
-const DEFAULT_CONCURRENCY = 8;
-
-const TEXT = { type: "string" } as const;
-
-/** The options of every command that talks to a deployment. */
-export const DEPLOYMENT_OPTIONS = {
-  stack: TEXT,
-  bucket: TEXT,
-  folder: TEXT,
-  profile: TEXT,
-  region: TEXT,
-  timeout: TEXT,
-  concurrency: TEXT,
-  "input-prefix": TEXT,
-  "output-prefix": TEXT,
-  "errors-prefix": TEXT,
-};
-
-export const DEPLOYMENT_HELP: string = `  --stack NAME          The stack whose bucket and prefixes to use, default ${DEFAULT_STACK}.
-                        Needed where the CDK's context sets another stackName
-  --bucket NAME         Use this bucket, and look up no stack
-  --folder NAME         Work only in this folder of the bucket, as in input/NAME/ and output/NAME/
-  --profile NAME        Use this AWS profile, even if access keys are set in the environment
-  --region NAME         Look for the stack in this region
-  --timeout SECONDS     How long to wait for a result or for the network, default ${DEFAULT_TIMEOUT_SECONDS}
-  --concurrency N       The most requests at once, default ${DEFAULT_CONCURRENCY}
-  --input-prefix P      Where inputs are, default the stack's prefix, or input/
-  --output-prefix P     Where outputs are, default the stack's prefix, or output/
-  --errors-prefix P     Where error reports are, default the stack's prefix, or errors/
-
-With the same flags, variables and files, it reaches the account and region that "cdk deploy" does.`;
-
-type Flags = Partial<Record<keyof typeof DEPLOYMENT_OPTIONS, string>>;
 
 /** A deployed solver whose bucket has responded. */
 export interface Deployment {
@@ -67,11 +30,8 @@ export interface Deployment {
 }
 
 /** Signs in, and takes from the stack's outputs whatever the flags do not give. */
-export async function findDeployment(flags: Flags): Promise<Deployment> {
-  const timeoutSeconds = wholeNumber("timeout", flags.timeout, { min: 1, max: 86_400 }) ?? DEFAULT_TIMEOUT_SECONDS;
-  const concurrency = wholeNumber("concurrency", flags.concurrency, { min: 1, max: 50 }) ?? DEFAULT_CONCURRENCY;
-  const givenBucket = flags.bucket === undefined ? undefined : bucketName(flags.bucket);
-  const folder = parseFolder(flags.folder);
+export async function findDeployment(flags: DeploymentFlags): Promise<Deployment> {
+  const { timeoutSeconds, concurrency, givenBucket, folder } = parseFlags(flags);
   prepareEnvironment();
   requireClearTarget(flags);
   const session = await Session.open(flags, 1_000 * timeoutSeconds);
@@ -100,37 +60,4 @@ async function lookUpStack(name: string, session: Session): Promise<StackOutputs
   // Loading CloudFormation's client takes time, so it is done only here.
   const { getStackOutputs } = await import("./stack.ts");
   return getStackOutputs(name, session);
-}
-
-function bucketName(flag: string): string {
-  const name = flag.match(/^(?:s3:\/\/)?([^/]+)\/*$/)?.[1];
-  if (name) return name;
-  throw new UsageError(
-    `--bucket must be NAME or s3://NAME/, found ${quote(flag)}: a prefix goes in --input-prefix, and a folder under it in --folder`,
-  );
-}
-
-function prefixesOf(flags: Flags, outputs: StackOutputs): Prefixes {
-  requireNoFolderAsPrefix(flags, outputs[OUTPUTS.input] ?? DEFAULT_PREFIXES.input);
-  try {
-    return resolvePrefixes({
-      input: flags["input-prefix"] ?? outputs[OUTPUTS.input],
-      output: flags["output-prefix"] ?? outputs[OUTPUTS.output],
-      errors: flags["errors-prefix"] ?? outputs[OUTPUTS.errors],
-    });
-  } catch (error) {
-    throw new UsageError(messageOf(error));
-  }
-}
-
-/** The results of input/week1/ are under output/week1/ and errors/week1/, where the default prefixes would not look. */
-function requireNoFolderAsPrefix(flags: Flags, stackPrefix: string): void {
-  const given = flags["input-prefix"];
-  const isInside = given !== undefined && given !== stackPrefix && given.startsWith(stackPrefix);
-  const hasResultPrefixes = flags["output-prefix"] !== undefined && flags["errors-prefix"] !== undefined;
-  if (!isInside || hasResultPrefixes) return;
-  const flag = shellFlag("folder", given.slice(stackPrefix.length));
-  throw new UsageError(
-    `--input-prefix ${quote(given)} is a folder of ${stackPrefix}, and its results have a folder of their own too: pass ${flag} instead, or give all three prefixes`,
-  );
 }
