@@ -30,7 +30,7 @@ export async function run(args: string[]): Promise<number> {
   return EXIT.ok;
 }
 
-/** Returns a callback for each chunk of text, which keeps the process within the statement's 64 MB. */
+/** Returns a callback for each chunk of text, which saves memory by tuning V8's compiler and by sweeping. */
 function newMemorySaver(): (chunk: Uint8Array, isGzip: boolean) => void {
   const sweeper = new Sweeper(SWEEP_EVERY_BYTES);
   let bytesRead = 0;

@@ -90,7 +90,8 @@ export class ResultWaiter {
       throw new InputDeleted();
     }
     if (status.state === "unreadable" && isThorough) {
-      // An object from before our upload is an earlier result, which ours will replace. A newer one is ours.
+      // An object from after our upload is our result. An older one may be unreadable only to us, and the function can
+      // then replace it. If the function cannot read it either, the function fails, and we wait until the deadline.
       const isHopeless = isLast || (await concurrencyLimit(isWrittenSince, status.object, uploadedAt));
       if (isHopeless) throw status.error;
     }

@@ -60,16 +60,15 @@ function isReplaceable(target: string): boolean {
 
 /** Creates the folder if need be, and throws unless it takes the outputs, each as a file of its own. */
 function prepareFolder(folder: string, files: LocalFile[]): void {
-  tryFolder(folder);
+  const trialsByPath = new Map([[resolve(folder), tryFolder(folder)]]);
   // A subfolder may be a link to another disk, so each is tried too.
   const folderOf = (name: string): string => deepestExistingFolder(dirname(join(folder, name)));
-  const foldersIgnoringCase = new Set<string>();
-  for (const each of new Set(files.map(({ name }) => folderOf(name)))) {
-    if (tryFolder(each).ignoresCase) foldersIgnoringCase.add(each);
+  for (const each of files.map(({ name }) => folderOf(name))) {
+    if (!trialsByPath.has(resolve(each))) trialsByPath.set(resolve(each), tryFolder(each));
   }
 
   const nameOnDisk = (name: string): string =>
-    foldersIgnoringCase.has(folderOf(name)) ? name.normalize().toLowerCase() : name;
+    trialsByPath.get(resolve(folderOf(name)))?.ignoresCase ? name.normalize().toLowerCase() : name;
   const clash = findClash(files, nameOnDisk);
   if (!clash) return;
   throw new UsageError(

@@ -1,6 +1,7 @@
 import { Download } from "../../lambda/bucket/download.ts";
 import { type Stamp, sameStamp, stampOfInput } from "../../lambda/bucket/layout.ts";
 import { headObject, type S3Object } from "../../lambda/bucket/objects.ts";
+import type { Refusal } from "../../lambda/bucket/report.ts";
 import type { Deployment } from "../remote/deployment.ts";
 import type { Session } from "../remote/session.ts";
 import { type FinalStatus, getUploadStatus, isFinal } from "../remote/upload-status.ts";
@@ -8,7 +9,7 @@ import type { LocalFile } from "./files.ts";
 import { sha256Of, UploadSource } from "./source.ts";
 
 /** These refusals also depend on the stack's settings, or on another object in the bucket, which may have changed. */
-const CODES_WORTH_ANOTHER_TRY = ["OUT_OF_TIME", "CASE_TOO_LARGE", "FILE_TOO_LARGE", "OUTPUT_EXISTS"];
+const CODES_WORTH_ANOTHER_TRY: Refusal["code"][] = ["OUT_OF_TIME", "CASE_TOO_LARGE", "FILE_TOO_LARGE", "OUTPUT_EXISTS"];
 
 /** The bucket's copy of a file, if that is identical and has a current result. In any doubt, there is none. */
 export async function findReusableUpload(

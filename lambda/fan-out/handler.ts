@@ -74,8 +74,8 @@ async function runJoinStep(
   const earlier = await currentResultSince(file, startedAt);
   if (earlier === "output") return { kind: "handled-elsewhere" };
 
-  // 3. The same for a bad file's report. If all slices are good, the report is instead from a duplicate event that ran
-  // out of time, and this join goes on to replace it with the output.
+  // 3. The same for a bad file's report. If all slices are good, the report is instead OUT_OF_TIME or
+  // OUTPUT_EXISTS. Its cause may be gone, so this join goes on and tries to write the output.
   if (earlier === "report" && findFirstBadSlice(plan.results)) return { kind: "handled-elsewhere" };
 
   const joined = await join(client, plan, invocation);

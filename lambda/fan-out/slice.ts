@@ -3,14 +3,14 @@ import { Download, ObjectChanged } from "../bucket/download.ts";
 import { deleteIfOurs, isLatestUpload, objectsOf, type S3Object } from "../bucket/objects.ts";
 import type { Outcome } from "../bucket/report.ts";
 import type { Upload } from "../bucket/upload.ts";
-import { NOTHING_READ, type Position, type Slice, type SliceCounts } from "../core/read/slice-reader.ts";
+import { NOTHING_READ, type Position, type Slice } from "../core/read/slice-reader.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Plan, SliceRange, Task } from "./plan.ts";
 
 /** What the slice step returns to the state machine, for the join. A deploy can come in between, so it must stay. */
 export type SliceResult =
-  /** The slice's routes are in its work object. There is no such object if `outputBytes` is 0. */
-  | ({ readonly state: "solved"; readonly outputBytes: number } & SliceCounts)
+  /** The slice's routes are in its work object, or in none if `outputBytes` is 0. The counts are of this slice alone. */
+  | ({ readonly state: "solved"; readonly outputBytes: number } & Position)
   /** The slice has bad input. Its line and case numbers depend on the earlier slices, so the join writes the report. */
   | { readonly state: "faulty" }
   /** The slice ran out of time. */
@@ -49,10 +49,10 @@ export async function readSlice(
   { index, start, end }: SliceRange,
   invocation: Invocation,
   { output, position }: { output?: Upload; position?: Position },
-): Promise<{ outcome: Outcome; counts: SliceCounts }> {
+): Promise<{ outcome: Outcome; counts: Position }> {
   using download = await Download.open(inputOf(client, task), { etag: task.stamp.etag, start });
   if (!download) throw new ObjectChanged();
-  let counts: SliceCounts = NOTHING_READ;
+  let counts: Position = NOTHING_READ;
   const slice: Slice = { bytes: end - start, isFirst: index === 0, position, onEnd: (read) => (counts = read) };
   const outcome = await invocation.solve(download, output, slice);
   return { outcome, counts };

@@ -12,9 +12,6 @@ export interface Position {
   readonly announced?: number;
 }
 
-/** What a slice holds, from its first header up to the next slice's. Only the first slice has `announced`. */
-export type SliceCounts = Position;
-
 export const NOTHING_READ: Position = { lines: 0, cases: 0, fences: 0 };
 
 export interface Slice {
@@ -23,8 +20,11 @@ export interface Slice {
   readonly isFirst: boolean;
   /** What lies before the slice's first header. Without it, lines and cases are numbered from that header. */
   readonly position?: Position;
-  /** Called once the slice has been read without an error. */
-  readonly onEnd?: (counts: SliceCounts) => void;
+  /**
+   * Called once the slice has been read without an error, with what it holds from its first header up to the next
+   * slice's. Only the first slice has `announced`.
+   */
+  readonly onEnd?: (counts: Position) => void;
 }
 
 /** A slice goes through these states in order. The file's first slice starts at "in-range". */
