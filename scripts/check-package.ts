@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
@@ -66,6 +66,19 @@ function checkReadmeLinks(installed: string): void {
   const links = readFileSync(join(installed, "README.md"), "utf8").match(/(?<=\]\()[\w/.-]+(?=[#)])/g) ?? [];
   assert(links.length > 0, "the README has links");
   for (const link of links) assert(existsSync(join(installed, link)), `${link} is not packed`);
+}
+
+/** A project that has vendored a 0.1.0 gets the new code by the step in CHANGELOG.md. */
+function checkUpgrade(folder: string, tarball: string): void {
+  const earlier = `${folder}-earlier`;
+  mkdirSync(earlier);
+  writeFileSync(join(earlier, "package.json"), JSON.stringify({ name: manifest.name, version: "0.1.0" }));
+  const earlierTarball = run(earlier, "npm", "pack", "--silent").trim();
+  assert.notEqual(basename(tarball), earlierTarball, "each release packs to a file name of its own");
+
+  install(folder, asHyperloop(`file:${join(earlier, earlierTarball)}`));
+  install(folder, asHyperloop(`file:${tarball}`));
+  assert.equal(run(folder, join(folder, "node_modules", ".bin", "hyperloop"), "--version"), `${manifest.version}\n`);
 }
 
 /** Installs a runtime such as "node@20", and returns its program. */
@@ -162,6 +175,8 @@ try {
     checkInstallation(join(work, `user-${index}`), source, nodes);
     console.log(`Installed from ${name}: the command, the solver and the construct work on Node 20 and 24.`);
   }
+  checkUpgrade(join(work, "upgrade"), join(work, tarball));
+  console.log(`Installed over the tarball of 0.1.0: the command is ${manifest.version}.`);
   checkTuning(join(work, "user-0"), runtimes);
   await checkUpload(join(work, "user-0"), Object.values(runtimes));
   console.log(`solve, plain, in gzip and in UTF-16, and an upload work on ${names.join(", ")}.`);
