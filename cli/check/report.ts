@@ -9,7 +9,7 @@ const MAX_VERDICT_BYTES = 1_024;
  */
 export function mayWriteReport(path: string): boolean {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile()) return true;
+  if (!stats?.isFile() || stats.size === 0) return true;
   if (stats.size > MAX_VERDICT_BYTES) return false;
 
   const text = readFileSync(path, "utf8");
