@@ -39,8 +39,7 @@ export function connectAll(island: Island, connections: Case["connections"]): vo
     const hasMoreValues = connection.length > 3 || fourth !== undefined;
     const areWhole = [from, to, length].every(Number.isInteger);
     if (areWhole && hasMoreValues) {
-      const expected = "three values, as [from, to, length]";
-      const cause = `connections[${island.connections}]: expected ${expected}, found ${describeValue(connection)}`;
+      const cause = describeMismatch(island, connection, "three values, as [from, to, length]");
       throw new InputError("WRONG_NUMBER_COUNT", cause);
     }
     if (!areWhole || !island.allows(from, to, length)) {
@@ -54,10 +53,13 @@ export function connectAll(island: Island, connections: Case["connections"]): vo
   }
 }
 
-/** For the connection after those that the island has. */
 function describeBadConnection(island: Island, connection: unknown): string {
   const numbers = `cities from 1 to ${island.cities} and a length from 1 to ${MAX_LENGTH}`;
-  const expected = `[from, to, length] as whole numbers, with ${numbers}`;
+  return describeMismatch(island, connection, `[from, to, length] as whole numbers, with ${numbers}`);
+}
+
+/** For the connection after those that the island has. */
+function describeMismatch(island: Island, connection: unknown, expected: string): string {
   return `connections[${island.connections}]: expected ${expected}, found ${describeValue(connection)}`;
 }
 
