@@ -9,6 +9,7 @@ const MAX_VERDICT_BYTES = 1_024;
  */
 export function mayWriteReport(path: string): boolean {
   const stats = statSync(path, { throwIfNoEntry: false });
+  // An empty file is not opened, since it may be writable and not readable.
   if (!stats?.isFile() || stats.size === 0) return true;
   if (stats.size > MAX_VERDICT_BYTES) return false;
 

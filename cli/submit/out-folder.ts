@@ -54,6 +54,7 @@ function isReplaceable(target: string): boolean {
   // A rename cannot replace a folder, so only that one output will fail.
   if (stats.isDirectory()) return true;
   if (!stats.isFile()) return false;
+  // An empty file is not opened, since it may be writable and not readable.
   if (stats.size === 0) return true;
   // An absolute path, since a file named "-" is not standard input.
   return holdsOnlyRoutes(readChunks(resolve(target)));
