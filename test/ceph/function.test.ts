@@ -15,7 +15,7 @@ import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { localClientConfig } from "../../local/s3-server.ts";
 import { folderWith, hyperloop } from "../support/command.ts";
-import { GARBLED, largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
+import { GARBLED, largeOutputFile, OTHER, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 import { lambdaService, runsLocally } from "../support/services.ts";
 import { assetOf, newStack, permissionsOf } from "../support/synth.ts";
 import { useCeph } from "./cluster.ts";
@@ -24,8 +24,6 @@ const ceph = await useCeph();
 const config = { ...localClientConfig(ceph.url), credentials: ceph.credentials };
 const owner = createClient(config);
 const stack = newStack();
-
-const OTHER = { input: "1\n2 1\n1 2 7\n", output: "2\n1 2\n" };
 
 const policyOf = (Statement) => JSON.stringify({ Version: "2012-10-17", Statement });
 

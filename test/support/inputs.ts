@@ -9,6 +9,8 @@ export const SAMPLE = readFileSync(SAMPLE_PATH, "utf8");
 /** The sample as the statement prints it, with the spaces of its last two lines lost. */
 export const GARBLED = SAMPLE.replace("2 5 2\n3 5 8", "252\n358");
 export const GARBLED_MESSAGE = 'line 19 (case 2): expected three numbers "city city length", found "252"';
+/** A good file whose output differs from the sample's. */
+export const OTHER = { input: "1\n2 1\n1 2 7\n", output: "2\n1 2\n" };
 
 export const generated = (family, recipe) => [...generate(family, recipe)].join("");
 

@@ -4,13 +4,12 @@ import { describe, expect, it } from "vitest";
 import { withHeldTimers, withMinuteClock } from "../../support/clock.ts";
 import { CLI, folderWith, run } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
-import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+import { GARBLED, OTHER, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 import { faults } from "../../support/proxy.ts";
 import { cloudFormation, lambdaService } from "../../support/services.ts";
 
 const { s3, proxy, command, submit, handle, trigger, onUpload, resultsOf } = await useDeployment();
 
-const OTHER = { input: "1\n2 1\n1 2 7\n", output: "2\n1 2\n" };
 const BUCKET = ["--bucket", s3.bucket];
 const COMMANDS = [["submit", "-"], ["status"], ["retry", "--function", "solver"]];
 

@@ -4,11 +4,9 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../support/command.ts";
 import { useDeployment } from "../../support/deployment.ts";
-import { largeOutputFile, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
+import { largeOutputFile, OTHER, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 
 const { proxy, submit, inShell, onUpload, trigger } = await useDeployment();
-
-const OTHER = { input: "1\n2 1\n1 2 7\n", output: "2\n1 2\n" };
 
 const read = (...path) => readFileSync(join(...path), "utf8");
 const refusal = (message) => ({
