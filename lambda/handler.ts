@@ -1,5 +1,6 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context } from "aws-lambda";
+import { needsSolving } from "./bucket/current-result.ts";
 import { inputsInEvent } from "./bucket/event.ts";
 import { keysFor, type Prefixes } from "./bucket/layout.ts";
 import { objectsOf } from "./bucket/objects.ts";
@@ -22,11 +23,14 @@ export function createHandler({ client, prefixes, telemetry, tryFanOut }: Handle
   return async (event, context) => {
     using invocation = new Invocation(context, { canFanOut: tryFanOut !== undefined });
     const failures: string[] = [];
-    for (const { bucket, name } of inputsInEvent(event, prefixes.input)) {
+    for (const { bucket, name, isDeletion } of inputsInEvent(event, prefixes.input)) {
       const keys = keysFor(name, prefixes);
       const file = { bucket, key: keys.input, startedAt: Date.now() };
+      const objects = objectsOf(client, bucket, keys);
       try {
-        const result = await runJob(objectsOf(client, bucket, keys), invocation, { tryFanOut });
+        // Deleting an input's newest version brings an earlier upload back. Deleting an old one changes nothing.
+        if (isDeletion && !(await needsSolving(objects))) continue;
+        const result = await runJob(objects, invocation, { tryFanOut });
         if (result.kind === "published") telemetry.finished(logFields(context, file), result.outcome);
       } catch (error) {
         telemetry.failed(logFields(context, file), error);

@@ -17,7 +17,7 @@ import type { HyperloopProps } from "./props.ts";
 import { makeAssetReadable } from "./readable-asset.ts";
 import { type ResolvedProps, resolveProps } from "./resolve-props.ts";
 import { createSolverFunction } from "./solver-function.ts";
-import { triggerOnUpload } from "./trigger.ts";
+import { addTrigger } from "./trigger.ts";
 
 /**
  * Solves each file uploaded under a bucket's input prefix, and writes its output or an error report back.
@@ -71,7 +71,7 @@ export class Hyperloop extends Construct {
     });
 
     grantBucketAccess(this.function, this.bucket, prefixes);
-    triggerOnUpload(this, settings);
+    addTrigger(this, settings, { ownsBucket: !props.bucket });
     if (slicing) {
       const { function: planner, bucket, logGroup, failureQueue } = this;
       const fanOut = new FanOut(this, "FanOut", { settings, slicing, planner, bucket, logGroup, failureQueue });

@@ -14,7 +14,8 @@ export interface HyperloopProps {
 
   /**
    * How an upload reaches the function. S3 refuses a "notification" that overlaps another. "eventBridge" works beside
-   * other notifications, and needs the bucket in the stack's account.
+   * other notifications, and needs the bucket in the stack's account. On a bucket that is passed in, only
+   * "eventBridge" also tells the function of a deleted version, which can bring an earlier upload back.
    *
    * With either, a bucket's owner who deploys notifications of their own removes this trigger, with no log or alarm.
    * For "eventBridge" they prevent that by setting `eventBridgeEnabled: true` on their bucket.

@@ -14,20 +14,27 @@ const referencesByStack = new WeakMap<Stack, Map<string, IBucket>>();
 
 type TriggerScope = Construct & { bucket: IBucket; function: IFunction; failureQueue: IQueue };
 
-/** Has the function invoked for each upload under the input prefix. */
-export function triggerOnUpload(scope: TriggerScope, { trigger, prefixes }: ResolvedProps): void {
+/** Has the function invoked for each upload under the input prefix, and for each deletion that may undo one. */
+export function addTrigger(
+  scope: TriggerScope,
+  { trigger, prefixes }: ResolvedProps,
+  { ownsBucket }: { ownsBucket: boolean },
+): void {
   const prefix = prefixes.input;
   const bucket = sharedReference(scope);
   warnOfTriggerAtRisk(scope, bucket, trigger);
   if (trigger === "notification") {
-    bucket.addEventNotification(EventType.OBJECT_CREATED, new LambdaDestination(scope.function), { prefix });
+    const destination = new LambdaDestination(scope.function);
+    bucket.addEventNotification(EventType.OBJECT_CREATED, destination, { prefix });
+    // On a bucket that is passed in, this rule could clash with the owner's, and adding it would rewrite theirs.
+    if (ownsBucket) bucket.addEventNotification(EventType.OBJECT_REMOVED_DELETE, destination, { prefix });
     return;
   }
   bucket.enableEventBridgeNotification();
   new Rule(scope, "Uploads", {
     eventPattern: {
       source: ["aws.s3"],
-      detailType: ["Object Created"],
+      detailType: ["Object Created", "Object Deleted"],
       detail: { bucket: { name: [scope.bucket.bucketName] }, object: { key: [{ prefix }] } },
     },
     targets: [new LambdaFunction(scope.function, { deadLetterQueue: scope.failureQueue })],

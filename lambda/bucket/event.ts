@@ -6,11 +6,14 @@ import { decodeKey, encodeKey, keyFits } from "./layout.ts";
 export interface InputName {
   readonly bucket: string;
   readonly name: string;
+  /** Whether the event is about the deletion of the object, or of one of its versions. */
+  readonly isDeletion: boolean;
 }
 
 interface ObjectKey {
   readonly bucket: string;
   readonly key: string;
+  readonly isDeletion: boolean;
 }
 
 /** How both formats name an object: as a notification's `Records[i].s3`, and as EventBridge's `detail`. */
@@ -34,7 +37,7 @@ export function inputsInEvent(event: unknown, inputPrefix: string): InputName[] 
   const objects = field(event, "source") === "aws.s3" ? fromEventBridge(event) : fromNotification(event);
   return objects
     .filter(({ key }) => key.startsWith(inputPrefix) && keyFits(key))
-    .map(({ bucket, key }) => ({ bucket, name: key.slice(inputPrefix.length) }));
+    .map(({ bucket, key, isDeletion }) => ({ bucket, name: key.slice(inputPrefix.length), isDeletion }));
 }
 
 function fromNotification(event: unknown): ObjectKey[] {
@@ -45,18 +48,22 @@ function fromNotification(event: unknown): ObjectKey[] {
   return records.map((record: unknown) => {
     const detail = field(record, "s3");
     if (!isObjectDetail(detail)) throw notUnderstood(event);
-    return { bucket: detail.bucket.name, key: decodeKey(detail.object.key) };
+    const isDeletion = String(field(record, "eventName")).startsWith("ObjectRemoved:");
+    return { bucket: detail.bucket.name, key: decodeKey(detail.object.key), isDeletion };
   });
 }
 
 function fromEventBridge(event: unknown): ObjectKey[] {
-  if (field(event, "detail-type") !== "Object Created") return [];
+  const type = field(event, "detail-type");
   const detail = field(event, "detail");
+  // A lifecycle rule never brings an earlier upload back, and a notification would not tell of its deletions either.
+  const isDeletion = type === "Object Deleted" && field(detail, "reason") !== "Lifecycle Expiration";
+  if (type !== "Object Created" && !isDeletion) return [];
   if (!isObjectDetail(detail)) throw notUnderstood(event);
   // Sources disagree on whether EventBridge encodes the key, so both spellings are tried. A job does nothing for a key
   // that does not exist.
   const spellings = new Set([detail.object.key, decodeKey(detail.object.key)]);
-  return [...spellings].map((key) => ({ bucket: detail.bucket.name, key }));
+  return [...spellings].map((key) => ({ bucket: detail.bucket.name, key, isDeletion }));
 }
 
 function isObjectDetail(detail: unknown): detail is ObjectDetail {

@@ -1,11 +1,11 @@
 import type { S3Client } from "@aws-sdk/client-s3";
 import type { Context } from "aws-lambda";
+import { currentResultSince } from "../bucket/current-result.ts";
 import { objectsOf } from "../bucket/objects.ts";
 import { Invocation } from "../invocation.ts";
 import { type JobResult, runJob } from "../job.ts";
 import { logFields, type Telemetry } from "../telemetry.ts";
 import { findFirstBadSlice } from "./bad-slice.ts";
-import { currentResultSince } from "./current-result.ts";
 import { join, type SolvedPlan } from "./join.ts";
 import { createTryFanOut, type Plan, type SliceRange, type StartExecution, type Task } from "./plan.ts";
 import { deleteWorkObjects, type SliceResult, solveSlice } from "./slice.ts";

@@ -14,6 +14,7 @@ import { ignoreNotFound } from "../../lambda/bucket/errors.ts";
 import { uploadEvent } from "../../lambda/bucket/event.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { localClientConfig } from "../../local/s3-server.ts";
+import { deletionEvent } from "../support/bucket.ts";
 import { folderWith, hyperloop } from "../support/command.ts";
 import { GARBLED, largeOutputFile, OTHER, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 import { lambdaService, runsLocally } from "../support/services.ts";
@@ -70,12 +71,17 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     return Promise.all(Versions.map(({ VersionId }) => read(Key, VersionId)));
   }
 
-  async function submit(name, Body, secret = role.secretAccessKey) {
-    await owner.send(new PutObjectCommand({ Bucket, Key: `input/${name}`, Body }));
+  /** Invokes the function with an event about an input. Resolves to what it threw, and to that input's results. */
+  async function deliver(eventOf, name, secret = role.secretAccessKey) {
     const environment = variablesOf({ ...role, secretAccessKey: secret });
     await using lambda = new LocalFunction({ code: assetOf(stack), endpoint: ceph, environment });
-    const { error } = await lambda.invoke(uploadEvent(Bucket, `input/${name}`));
+    const { error } = await lambda.invoke(eventOf(Bucket, `input/${name}`));
     return { error, output: await read(`output/${name}`), report: await read(`errors/${name}.json`) };
+  }
+
+  async function submit(name, Body, secret) {
+    await owner.send(new PutObjectCommand({ Bucket, Key: `input/${name}`, Body }));
+    return deliver(uploadEvent, name, secret);
   }
 
   it("solves a small file, and leaves no delete marker", async () => {
@@ -113,6 +119,48 @@ describe.each(["plain", "versioned"])("the shipped bundle, in a %s bucket of Cep
     await submit("weekly", GARBLED);
     expect(await versionsOf("input/weekly")).toEqual([GARBLED, OTHER.input, SAMPLE]);
     expect(await versionsOf("output/weekly")).toEqual([OTHER.output, SAMPLE_OUTPUT]);
+  });
+
+  describe.runIf(Bucket === "versioned")("after a deletion by version id,", () => {
+    /** The ids of an input's versions, newest first. */
+    async function versionIdsOf(name) {
+      const { Versions } = await owner.send(new ListObjectVersionsCommand({ Bucket, Prefix: `input/${name}` }));
+      return Versions.map(({ VersionId }) => VersionId);
+    }
+
+    async function deleteVersion(name, VersionId) {
+      await owner.send(new DeleteObjectCommand({ Bucket, Key: `input/${name}`, VersionId }));
+      return deliver(deletionEvent, name);
+    }
+
+    it.each([
+      ["a wrong output", OTHER.input],
+      ["a report", GARBLED],
+    ])("brings the earlier upload's output back over %s", async (name, mistake) => {
+      await submit(name, SAMPLE);
+      expect((await submit(name, mistake)).output).not.toBe(SAMPLE_OUTPUT);
+      const [newest] = await versionIdsOf(name);
+      expect(await deleteVersion(name, newest)).toEqual({ output: SAMPLE_OUTPUT });
+    });
+
+    it("solves an input that a delete marker hid before its event came", async () => {
+      const location = { Bucket, Key: "input/hidden" };
+      await submit("hidden", OTHER.input);
+      await owner.send(new PutObjectCommand({ ...location, Body: SAMPLE }));
+      const marker = await owner.send(new DeleteObjectCommand(location));
+      expect(marker.DeleteMarker).toBe(true);
+      expect(await deliver(uploadEvent, "hidden")).toEqual({ output: OTHER.output });
+      expect(await deleteVersion("hidden", marker.VersionId)).toEqual({ output: SAMPLE_OUTPUT });
+    });
+
+    it("writes nothing for an old version, and keeps the result when the last version goes", async () => {
+      await submit("pruned", OTHER.input);
+      await submit("pruned", SAMPLE);
+      for (const id of (await versionIdsOf("pruned")).toReversed())
+        expect(await deleteVersion("pruned", id)).toEqual({ output: SAMPLE_OUTPUT });
+      expect(await read("input/pruned")).toBeUndefined();
+      expect(await versionsOf("output/pruned")).toEqual([SAMPLE_OUTPUT, OTHER.output]);
+    });
   });
 
   it("writes an output in parts, and aborts one whose file goes wrong at its end", async () => {

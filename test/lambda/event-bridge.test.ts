@@ -4,7 +4,7 @@ import { runFannedOut } from "../../local/fan-out.ts";
 import { LocalFunction } from "../../local/local-function.ts";
 import { folderWith } from "../support/command.ts";
 import { useDeployment } from "../support/deployment.ts";
-import { bridgedEvent, ruleOf } from "../support/event-bridge.ts";
+import { bridgedDeletion, bridgedEvent, ruleOf } from "../support/event-bridge.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../support/inputs.ts";
 import { faults } from "../support/proxy.ts";
 import { lambdaService } from "../support/services.ts";
@@ -18,6 +18,7 @@ afterAll(() => lambda[Symbol.asyncDispose]());
 
 const SOLVED = { output: SAMPLE_OUTPUT };
 const created = (key) => bridgedEvent(s3.bucket, key);
+const deleted = (key) => bridgedDeletion(s3.bucket, key);
 
 /** Plays EventBridge's part for an event that must match, and resolves to what the function threw. */
 async function deliver(event) {
@@ -32,16 +33,20 @@ const recordsOf = (key) =>
     .filter((line) => line.includes(`"key":${JSON.stringify(key)}`))
     .map((line) => JSON.parse(line));
 
-it.each([false, true])("the rule matches only uploads of inputs to its bucket, with fanOut %s", (fanOut) => {
-  const matched = [
-    ...["input/a", "input/deep/b", "inputs/a", "x/input/a", "Input/a"].map(created),
-    ...["output/a", "output/input/a", "errors/a.json", "hyperloop-work/id/0"].map(created),
-    ...["Object Deleted", "Object Tags Added"].map((kind) => bridgedEvent(s3.bucket, "input/a", kind)),
-    bridgedEvent(`${s3.bucket}-2`, "input/a"),
-    { ...created("input/a"), source: "my.app" },
-  ].filter(ruleOf(newStack({ trigger: "eventBridge", fanOut }), s3.bucket));
-  expect(matched).toEqual(["input/a", "input/deep/b"].map(created));
-});
+it.each([false, true])(
+  "the rule matches only its bucket's uploads and deletions of inputs, with fanOut %s",
+  (fanOut) => {
+    const matched = [
+      ...["input/a", "input/deep/b", "inputs/a", "x/input/a", "Input/a"].map(created),
+      ...["output/a", "output/input/a", "errors/a.json", "hyperloop-work/id/0"].map(created),
+      ...["input/a", "output/a", "errors/a.json", "hyperloop-work/id/0"].map(deleted),
+      bridgedEvent(s3.bucket, "input/a", "Object Tags Added"),
+      bridgedEvent(`${s3.bucket}-2`, "input/a"),
+      { ...created("input/a"), source: "my.app" },
+    ].filter(ruleOf(newStack({ trigger: "eventBridge", fanOut }), s3.bucket));
+    expect(matched).toEqual([created("input/a"), created("input/deep/b"), deleted("input/a")]);
+  },
+);
 
 describe.each([
   ["as it is", (key) => key],
@@ -102,7 +107,7 @@ describe("the function", () => {
   });
 
   it("passes over S3's other events, and keys outside the prefix", async () => {
-    const kinds = ["Object Deleted", "Object Restore Completed", "AWS API Call via CloudTrail"];
+    const kinds = ["Object Tags Added", "Object Restore Completed", "AWS API Call via CloudTrail"];
     for (const event of [...kinds.map((kind) => bridgedEvent(s3.bucket, "input/a", kind)), created("output/a")])
       expect((await lambda.invoke(event)).error).toBeUndefined();
     expect(proxy.requests).toEqual([]);

@@ -91,14 +91,17 @@ describe("the stack", () => {
     template.hasResourceProperties("AWS::Logs::LogGroup", { RetentionInDays: 30 });
   });
 
-  it("is triggered by every kind of upload, under input/ only", () => {
+  it("is triggered by every kind of upload and by a deleted version, under input/ only", () => {
+    const Filter = { Key: { FilterRules: [{ Name: "prefix", Value: "input/" }] } };
     template.hasResourceProperties("Custom::S3BucketNotifications", {
       NotificationConfiguration: {
         LambdaFunctionConfigurations: [
-          { Events: ["s3:ObjectCreated:*"], Filter: { Key: { FilterRules: [{ Name: "prefix", Value: "input/" }] } } },
+          { Events: ["s3:ObjectCreated:*"], Filter },
+          { Events: ["s3:ObjectRemoved:Delete"], Filter },
         ],
       },
     });
+    template.resourceCountIs("AWS::Lambda::Permission", 1);
   });
 
   it("sends an event that fails three times to an encrypted queue with an alarm", () => {

@@ -40,7 +40,7 @@ describe("the recipe for reacting to results", () => {
     runRecipe("Reacting to results", 0, { stack, queue: new Queue(stack, "Queue") });
     Template.fromStack(stack).hasResourceProperties("Custom::S3BucketNotifications", {
       NotificationConfiguration: {
-        LambdaFunctionConfigurations: [under("input/")],
+        LambdaFunctionConfigurations: [under("input/"), { ...under("input/"), Events: ["s3:ObjectRemoved:Delete"] }],
         QueueConfigurations: [under("output/"), under("errors/")],
       },
     });

@@ -49,7 +49,7 @@ describe.each([
   ["of the same stack", (stack) => new Bucket(stack, "Data"), true],
   ["that is imported", (stack) => Bucket.fromBucketName(stack, "Data", "my-bucket"), false],
   ["of another stack", (stack) => new Bucket(new Stack(stack.node.root, "Storage"), "Data"), false],
-])("on a bucket %s,", (_, bucketFor, Managed) => {
+])("on a bucket %s,", (place, bucketFor, Managed) => {
   /** A construct for each trigger, all on one bucket. */
   function deploy(...triggers) {
     const stack = new Stack(newApp(), "Solver");
@@ -75,6 +75,20 @@ describe.each([
       { bucket: { name: [notifications.BucketName] }, object: { key: [{ prefix: "0/in/" }] } },
     ]);
     expect(lastingIdsOf(stack)).toEqual(lastingIdsOf(deploy("notification")));
+  });
+
+  it("only a construct that made the bucket is notified of deleted versions", () => {
+    const [{ NotificationConfiguration }] = propertiesOf(deploy("notification", "notification"), NOTIFICATIONS);
+    const rules = NotificationConfiguration.LambdaFunctionConfigurations.map(
+      ({ Events, Filter }) => `${Events} ${Filter.Key.FilterRules[0].Value}`,
+    );
+    const deletions = place === "of its own" ? ["s3:ObjectRemoved:Delete 0/in/"] : [];
+    expect(rules).toEqual(["s3:ObjectCreated:* 0/in/", ...deletions, "s3:ObjectCreated:* 1/in/"]);
+  });
+
+  it("EventBridge's rule takes uploads and deletions", () => {
+    const [{ EventPattern }] = propertiesOf(deploy("eventBridge"), "AWS::Events::Rule");
+    expect(EventPattern["detail-type"]).toEqual(["Object Created", "Object Deleted"]);
   });
 
   it("mixed triggers share one notification resource, whose id stays when they change", () => {

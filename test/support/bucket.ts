@@ -13,6 +13,12 @@ export const contextWith = ({ remaining = () => 900_000, memory = 128 } = {}) =>
   getRemainingTimeInMillis: remaining,
 });
 
+/** S3's notification that one version of an object has been deleted. */
+export function deletionEvent(bucket, key) {
+  const [record] = uploadEvent(bucket, key).Records;
+  return { Records: [{ ...record, eventName: "ObjectRemoved:Delete" }] };
+}
+
 /** An S3 server for one test file, with a proxy before it, and the handler running through that proxy. */
 export async function useBucket() {
   const s3 = await LocalS3.start();

@@ -21,6 +21,12 @@ export const bridgedEvent = (bucket, key, kind = "Object Created") => ({
   },
 });
 
+/** The event for one version of an object that has been deleted. */
+export function bridgedDeletion(bucket, key, reason = "DeleteObject") {
+  const event = bridgedEvent(bucket, key, "Object Deleted");
+  return { ...event, detail: { ...event.detail, reason, "deletion-type": "Permanently Deleted" } };
+}
+
 /** Whether a stack's one rule matches an event, where the stack's own bucket has the given name. */
 export function ruleOf(stack, bucket) {
   const [{ Properties }] = Object.values(Template.fromStack(stack).findResources("AWS::Events::Rule"));

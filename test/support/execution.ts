@@ -35,11 +35,15 @@ export async function useExecutions() {
     },
   });
 
-  function plan(name, sliceBytes = 40, context = {}) {
+  /** The handler that gets the bucket's events. */
+  function plannerOf(sliceBytes) {
     const origin = { ...fanOutFromEnvironment(environment), sliceBytes, service: "test", pass: 1 };
     const tryFanOut = createTryFanOut(origin, startExecution);
-    const handler = createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry, tryFanOut });
-    return handler(uploadEvent(s3.bucket, `input/${name}`), contextWith(context));
+    return createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry, tryFanOut });
+  }
+
+  function plan(name, sliceBytes = 40, context = {}) {
+    return plannerOf(sliceBytes)(uploadEvent(s3.bucket, `input/${name}`), contextWith(context));
   }
 
   async function workKeys() {
@@ -63,6 +67,7 @@ export async function useExecutions() {
     stepHandler,
     steps,
     hooks,
+    plannerOf,
     plan,
     workKeys,
     submitWhole: bucket.submit,

@@ -6,7 +6,7 @@ import { uploadEvent } from "../../../lambda/bucket/event.ts";
 import { DEFAULT_PREFIXES } from "../../../lambda/bucket/layout.ts";
 import { createHandler } from "../../../lambda/handler.ts";
 import { localClientConfig } from "../../../local/s3-server.ts";
-import { contextWith, useBucket } from "../../support/bucket.ts";
+import { contextWith, deletionEvent, useBucket } from "../../support/bucket.ts";
 import { GARBLED, SAMPLE, SAMPLE_OUTPUT } from "../../support/inputs.ts";
 
 const { s3, submit, invoke, resultsOf, metadataOf } = await useBucket();
@@ -23,13 +23,13 @@ const OUT_OF_TIME = { report: expect.objectContaining({ code: "OUT_OF_TIME" }) }
  * An invocation that waits before each request for a key that matches. A `step` runs it up to its next wait, and resolves
  * to "waiting", "done" or "threw". `answers` has what S3 has said to those requests.
  */
-function steppedInvocation(name, hasTime, key = /./) {
+function steppedInvocation(name, hasTime, { key = /./, eventOf = uploadEvent } = {}) {
   const client = createClient(localClientConfig(s3.plain.url));
   const handler = createHandler({ client, prefixes: DEFAULT_PREFIXES, telemetry: { finished() {}, failed() {} } });
   const answers = [];
   let report = () => {};
   let proceed = () =>
-    handler(uploadEvent(s3.bucket, `input/${name}`), contextWith({ remaining: () => (hasTime ? 900_000 : 1) }))
+    handler(eventOf(s3.bucket, `input/${name}`), contextWith({ remaining: () => (hasTime ? 900_000 : 1) }))
       .finally(() => client.destroy())
       .then(
         () => report("done"),
@@ -47,6 +47,7 @@ function steppedInvocation(name, hasTime, key = /./) {
   });
   return {
     answers,
+    eventOf,
     step: () =>
       new Promise((resolve) => {
         report = resolve;
@@ -55,20 +56,27 @@ function steppedInvocation(name, hasTime, key = /./) {
   };
 }
 
-it.each(range(1, 80))("leaves the latest upload's result, and only that, in interleaving %i", async (seed) => {
+it.each(range(1, 140))("leaves the latest upload's result, and only that, in interleaving %i", async (seed) => {
   const random = new Random(seed);
   const name = `contested-${seed}`;
   const someLackTime = seed % 2 === 0;
+  const someAreUndone = seed > 80;
   const running = [];
+  const uploads = [];
   let latest = null;
 
-  for (let uploadsLeft = random.between(1, 4); uploadsLeft > 0 || running.length > 0; ) {
-    if (uploadsLeft > 0 && (running.length === 0 || random.between(1, 4) === 1)) {
-      const version = random.pick(VERSIONS);
+  let changesLeft = someAreUndone ? random.between(3, 5) : random.between(1, 4);
+  while (changesLeft > 0 || running.length > 0) {
+    if (changesLeft > 0 && (running.length === 0 || random.between(1, 4) === 1)) {
+      const isUndo = someAreUndone && uploads.length > 1 && random.between(1, 3) > 1;
+      if (isUndo) uploads.pop();
+      else uploads.push(random.pick(VERSIONS));
+      const version = uploads.at(-1);
       latest = { ...version, etag: await s3.put(`input/${name}`, version.body) };
-      uploadsLeft--;
+      changesLeft--;
+      const eventOf = isUndo ? deletionEvent : uploadEvent;
       for (const _ of range(1, random.between(1, 2)))
-        running.push(steppedInvocation(name, !someLackTime || random.between(0, 1)));
+        running.push(steppedInvocation(name, !someLackTime || random.between(0, 1), { eventOf }));
       continue;
     }
     const index = random.between(0, running.length - 1);
@@ -77,7 +85,7 @@ it.each(range(1, 80))("leaves the latest upload's result, and only that, in inte
       state = await running[index].step();
     if (state === "done") running.splice(index, 1);
     // Lambda delivers a failed event again.
-    if (state === "threw") running[index] = steppedInvocation(name, true);
+    if (state === "threw") running[index] = steppedInvocation(name, true, { eventOf: running[index].eventOf });
   }
 
   const results = await resultsOf(name);
@@ -97,7 +105,7 @@ describe("an invocation with time and a duplicate without, in every order of the
    * bucket go on alike, so only the first of them branches there.
    */
   async function runInOrder(name, firstTurns, visited) {
-    const invocations = [steppedInvocation(name, true, RESULTS), steppedInvocation(name, false, RESULTS)];
+    const invocations = [true, false].map((hasTime) => steppedInvocation(name, hasTime, { key: RESULTS }));
     const states = [await invocations[0].step(), await invocations[1].step()];
     const [turns, branches, outputs] = [[], [], []];
     while (states.includes("waiting")) {
