@@ -1,4 +1,4 @@
-// Keeps the constructs of one stack from sharing a key, where one would replace or delete the other's object.
+// Keeps the constructs of one app from sharing a key, where one would replace or delete the other's object.
 import { Stack } from "aws-cdk-lib";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
@@ -10,26 +10,28 @@ import { isSameBucket } from "./same-bucket.ts";
 interface Claim {
   /** The construct's path. */
   readonly path: string;
+  readonly stack: Stack;
   readonly bucket: IBucket;
+  /** The construct's input prefix, whichever prefix it claims here. */
+  readonly inputPrefix: string;
   readonly prop: "inputPrefix" | "outputPrefix" | "errorsPrefix" | "workPrefix";
   readonly prefix: string;
 }
 
-/** Nothing is compared across stacks, where a name such as `data-${Aws.ACCOUNT_ID}` may stand for different buckets. */
-const claimsByStack = new WeakMap<Stack, Claim[]>();
+const claimsByApp = new WeakMap<Construct, Claim[]>();
 
-/** Records a construct's prefixes. Throws if an earlier construct of its stack has an overlapping one on that bucket. */
+/** Records a construct's prefixes. Throws if an earlier construct of its app has an overlapping one on that bucket. */
 export function claimPrefixes(scope: Construct, bucket: IBucket, { prefixes, slicing }: ResolvedProps): void {
-  const { path } = scope.node;
+  const { path, root: app } = scope.node;
+  const claimant = { path, stack: Stack.of(scope), bucket, inputPrefix: prefixes.input };
   const claims: Claim[] = [
-    { path, bucket, prop: "inputPrefix", prefix: prefixes.input },
-    { path, bucket, prop: "outputPrefix", prefix: prefixes.output },
-    { path, bucket, prop: "errorsPrefix", prefix: prefixes.errors },
+    { ...claimant, prop: "inputPrefix", prefix: prefixes.input },
+    { ...claimant, prop: "outputPrefix", prefix: prefixes.output },
+    { ...claimant, prop: "errorsPrefix", prefix: prefixes.errors },
   ];
-  if (slicing) claims.push({ path, bucket, prop: "workPrefix", prefix: slicing.workPrefix });
+  if (slicing) claims.push({ ...claimant, prop: "workPrefix", prefix: slicing.workPrefix });
 
-  const stack = Stack.of(scope);
-  const earlierClaims = claimsByStack.get(stack) ?? [];
+  const earlierClaims = claimsByApp.get(app) ?? [];
   const problems = claims.flatMap((claim) => {
     const earlier = earlierClaims.find((each) => areInConflict(claim, each));
     return earlier ? [`${describe(claim)} overlaps ${describe(earlier)}: set another ${claim.prop} on ${path}`] : [];
@@ -37,12 +39,15 @@ export function claimPrefixes(scope: Construct, bucket: IBucket, { prefixes, sli
   if (problems.length > 0) {
     throw new Error(`constructs on one bucket could replace each other's objects: ${problems.join("; ")}`);
   }
-  claimsByStack.set(stack, [...earlierClaims, ...claims]);
+  claimsByApp.set(app, [...earlierClaims, ...claims]);
 }
 
 function areInConflict(a: Claim, b: Claim): boolean {
   // Under a work prefix, each execution has a folder of its own.
   if (a.prop === "workPrefix" && b.prop === "workPrefix") return false;
+  // Such stacks solve the same files. Or each is for its own account, where a name such as `data-${Aws.ACCOUNT_ID}`
+  // stands for another bucket.
+  if (a.stack !== b.stack && a.inputPrefix === b.inputPrefix) return false;
   return isSameBucket(a.bucket, b.bucket) && prefixesOverlap(a.prefix, b.prefix);
 }
 

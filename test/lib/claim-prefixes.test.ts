@@ -1,4 +1,4 @@
-import { Aws, Stack } from "aws-cdk-lib";
+import { Aws, NestedStack, Stack, Stage } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { describe, expect, it } from "vitest";
@@ -86,7 +86,74 @@ describe("two constructs on one bucket of one stack", () => {
   });
 });
 
+describe("two constructs on one bucket of one app", () => {
+  it("are refused in two stacks where only their input prefixes differ, with both names", () => {
+    const app = newApp();
+    const bucket = new Bucket(newStack(app, "Storage"), "Data");
+    new Hyperloop(newStack(app, "One"), "A", { bucket, inputPrefix: "a/" });
+    expect(() => new Hyperloop(newStack(app, "Two"), "B", { bucket, inputPrefix: "b/" })).toThrow(
+      'the outputPrefix "output/" of Two/B overlaps the outputPrefix "output/" of One/A: set another outputPrefix on Two/B',
+    );
+  });
+
+  describe.each(
+    Object.entries({
+      "two stacks": (app) => [newStack(app, "One"), newStack(app, "Two")],
+      "a stack and its nested stack": (app) => {
+        const parent = newStack(app);
+        return [parent, new NestedStack(parent, "Nested")];
+      },
+      "two nested stacks": (app) => {
+        const parent = newStack(app);
+        return [new NestedStack(parent, "One"), new NestedStack(parent, "Two")];
+      },
+      "two stages": (app) => [newStack(new Stage(app, "One")), newStack(new Stage(app, "Two"))],
+    }),
+  )("in %s", (_, stacksIn) => {
+    function addBoth(propsOfA, propsOfB) {
+      const [one, two] = stacksIn(newApp());
+      new Hyperloop(one, "A", { bucket: named(one, "Data"), ...propsOfA });
+      new Hyperloop(two, "B", { bucket: named(two, "Data"), ...propsOfB });
+    }
+
+    it.each([
+      [{ inputPrefix: "a/" }, { inputPrefix: "b/" }, "outputPrefix"],
+      [prefixesOf("a"), { ...prefixesOf("b"), inputPrefix: "a/in/more/" }, "inputPrefix"],
+      [prefixesOf("a"), { ...prefixesOf("b"), errorsPrefix: "a/in/" }, "errorsPrefix"],
+      [prefixesOf("a"), { ...prefixesOf("b"), fanOut: true, workPrefix: "a/out/" }, "workPrefix"],
+    ])("are refused with %j and %j", (propsOfA, propsOfB, prop) => {
+      expect(() => addBoth(propsOfA, propsOfB)).toThrow(`set another ${prop}`);
+    });
+
+    it("may have prefixes of their own, and share a work prefix", () => {
+      expect(() => addBoth({ ...prefixesOf("a"), fanOut: true }, { ...prefixesOf("b"), fanOut: true })).not.toThrow();
+    });
+
+    it("may have the same input prefix, with the same results or with their own", () => {
+      expect(() => addBoth({}, {})).not.toThrow();
+      expect(() => addBoth({}, { outputPrefix: "copy/" })).not.toThrow();
+    });
+  });
+
+  it("are refused with the same input prefix in one stack, though another stack has it too", () => {
+    const app = newApp();
+    const { bucket } = new Hyperloop(newStack(app, "One"), "A");
+    const stack = newStack(app, "Two");
+    new Hyperloop(stack, "B", { bucket });
+    expect(() => new Hyperloop(stack, "C", { bucket })).toThrow('of Two/C overlaps the inputPrefix "input/" of Two/B');
+  });
+});
+
 describe("two constructs may have the same prefixes", () => {
+  it("for results, on the buckets of different stacks or in different apps", () => {
+    const app = newApp();
+    const stacks = [newStack(app, "One"), newStack(app, "Two"), newStack(), newStack()];
+    const buckets = [undefined, undefined, named(stacks[2], "Data"), named(stacks[3], "Data")];
+    for (const [index, stack] of stacks.entries())
+      new Hyperloop(stack, "A", { bucket: buckets[index], inputPrefix: `${index}/` });
+    expect(stacks.map(countOfSolvers)).toEqual([1, 1, 1, 1]);
+  });
+
   it("on different buckets", () => {
     const stack = newStack();
     const buckets = [undefined, undefined, named(stack, "One", "one"), named(stack, "Two", "two")];
