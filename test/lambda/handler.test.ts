@@ -292,4 +292,11 @@ describe("the limits", () => {
     await invoke("twin", { remaining: () => 500 });
     expect(await resultsOf("twin")).toEqual(SOLVED);
   });
+
+  it("write no report, even for a moment, beside the output of a duplicate event", async () => {
+    await submit("no report", SAMPLE);
+    proxy.reset();
+    await invoke("no report", { remaining: () => 500 });
+    expect(writes()).toEqual([]);
+  });
 });
