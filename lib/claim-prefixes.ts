@@ -45,8 +45,8 @@ export function claimPrefixes(scope: Construct, bucket: IBucket, { prefixes, sli
 function areInConflict(a: Claim, b: Claim): boolean {
   // Under a work prefix, each execution has a folder of its own.
   if (a.prop === "workPrefix" && b.prop === "workPrefix") return false;
-  // Such stacks solve the same files. Or each is for its own account, where a name such as `data-${Aws.ACCOUNT_ID}`
-  // stands for another bucket.
+  // Two stacks with one input prefix solve the same files. They may also be for two accounts, where a name such as
+  // `data-${Aws.ACCOUNT_ID}` stands for two buckets.
   if (a.stack !== b.stack && a.inputPrefix === b.inputPrefix) return false;
   return isSameBucket(a.bucket, b.bucket) && prefixesOverlap(a.prefix, b.prefix);
 }
